@@ -1,0 +1,1 @@
+"""Pure functions from a graph of ids to a matching."""

@@ -1,0 +1,110 @@
+"""A pool: its people, what was stated about their gifts, and its settings."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from registry.model.errors import NotFoundError
+from registry.model.ids import natural_key, natural_order
+from registry.model.people import ACTIVE, Donor, Hospital, Link, Pair
+from registry.model.settings import Settings
+
+KIDNEY = "kidney"
+LIVER = "liver"
+DERIVED = "derived"
+LISTED = "listed"
+
+
+@dataclass(frozen=True)
+class Pool:
+    """The order of the mappings means nothing. `links` is keyed by (donor id, patient id)."""
+
+    name: str
+    organ: str = KIDNEY
+    compatibility: str = DERIVED
+    pairs: Mapping[str, Pair] = field(default_factory=dict)
+    donors: Mapping[str, Donor] = field(default_factory=dict)
+    links: Mapping[tuple[str, str], Link] = field(default_factory=dict)
+    hospitals: Mapping[str, Hospital] = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
+    has_antibodies: bool = False  # some load had the unacceptable_antigens column
+    periods: tuple[str, ...] = ()  # credit periods whose disclosure is booked
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        pairs: Iterable[Pair],
+        donors: Iterable[Donor],
+        links: Iterable[Link] = (),
+        hospitals: Iterable[Hospital] = (),
+        **others: Any,
+    ) -> "Pool":
+        """A pool from plain lists. A hospital that someone is registered at need not be listed."""
+        by_id = {pair.id: pair for pair in pairs}
+        donor_by_id = {donor.id: donor for donor in donors}
+        people: list[Pair | Donor] = [*by_id.values(), *donor_by_id.values()]
+        named = {person.hospital: Hospital(person.hospital) for person in people if person.hospital}
+        return cls(
+            name,
+            pairs=by_id,
+            donors=donor_by_id,
+            links={(link[0], link[1]): link for link in links},
+            hospitals=named | {hospital.name: hospital for hospital in hospitals},
+            **others,
+        )
+
+    @cached_property
+    def donors_of(self) -> Mapping[str | None, tuple[Donor, ...]]:
+        """Each pair's donors in natural order; under None, the non-directed donors."""
+        grouped: dict[str | None, list[Donor]] = {None: [], **{id: [] for id in self.pairs}}
+        for id in natural_order(self.donors):
+            grouped[self.donors[id].patient_id].append(self.donors[id])
+        return {id: tuple(donors) for id, donors in grouped.items()}
+
+    def priority_order(self, second_stage: bool = False) -> list[str]:
+        """Pair ids, first served first. The liver's second stage goes by `right_priority`."""
+
+        def key(pair: Pair) -> tuple[Any, ...]:
+            rank = pair.priority
+            if second_stage and pair.right_priority is not None:
+                rank = pair.right_priority
+            return rank is None, rank or 0, pair.registered or date.max, natural_key(pair.id)
+
+        return [pair.id for pair in sorted(self.pairs.values(), key=key)]
+
+    def person(self, id: str) -> Pair | Donor:
+        """Whom a typed id means: the pair if there is one, and the donor for `donor:ID`."""
+        if id.startswith("donor:") and id.removeprefix("donor:") in self.donors:
+            return self.donors[id.removeprefix("donor:")]
+        found = self.pairs.get(id) or self.donors.get(id)
+        if found is None:
+            raise NotFoundError(
+                f"Pool {self.name!r} has no pair or donor {id!r}. "
+                "Ids are text, so case and leading zeros count."
+            )
+        return found
+
+    def in_play(self, exclude: Iterable[str] = ()) -> "Pool":
+        """What a run sees: active pairs that have an active donor, and active donors of theirs
+        or of nobody, less whom `exclude` names."""
+        excluded = {self.person(id) for id in exclude}
+        pairs = {id for id, p in self.pairs.items() if p.status == ACTIVE and p not in excluded}
+        donors = {
+            id: donor
+            for id, donor in self.donors.items()
+            if donor.status == ACTIVE
+            and donor not in excluded
+            and (donor.patient_id is None or donor.patient_id in pairs)
+        }
+        pairs &= {donor.patient_id for donor in donors.values()}
+        if len(pairs) == len(self.pairs) and len(donors) == len(self.donors):
+            return self
+        return replace(
+            self,
+            pairs={id: pair for id, pair in self.pairs.items() if id in pairs},
+            donors=donors,
+            links={k: v for k, v in self.links.items() if k[0] in donors and k[1] in pairs},
+        )
