@@ -1,0 +1,1 @@
+"""Population models, and Monte Carlo studies of the mechanisms."""
