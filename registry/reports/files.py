@@ -1,0 +1,55 @@
+"""Writing files whole or not at all, and keeping text from being taken for a formula."""
+
+import os
+import re
+import secrets
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO, TypeVar
+
+from registry.model import GraftError
+
+Value = TypeVar("Value")
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def csv_safe(value: Value) -> Value | str:
+    """Put an apostrophe before text that a spreadsheet would run. Numbers stay as they are.
+
+    Text that already looks escaped is escaped again, so that reading can always undo it.
+    """
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+@contextmanager
+def atomic_write(path: str | Path, *, private: bool = False) -> Iterator[BinaryIO]:
+    """A binary file that takes the place of `path` only if the block ends without an error.
+
+    A `private` file is readable by its owner alone. Otherwise a replaced file keeps its mode.
+    """
+    try:
+        target = Path(os.path.realpath(path))
+        existing = target.stat().st_mode if target.exists() else None
+        if existing is not None and not stat.S_ISREG(existing):
+            raise GraftError(f"Cannot write {path}: it is a folder or a device. Name a file.")
+        draft = target.with_name(f".graft-{secrets.token_hex(8)}.part")
+        mode = 0o600 if private or existing is not None else 0o666
+        try:
+            with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if existing is not None and not private:
+                draft.chmod(stat.S_IMODE(existing))
+            draft.replace(target)
+        finally:
+            with suppress(OSError):
+                draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise GraftError(
+            f"Cannot write {path}: {error.strerror or error}. Check that its folder exists, has "
+            "room and may be written to, and that no other program has the file open."
+        ) from error
