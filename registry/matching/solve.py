@@ -1,0 +1,110 @@
+"""From a pool and options to a checked run."""
+
+import secrets
+from dataclasses import replace
+
+from mechanisms.errors import MechanismError
+from registry.clinical.edges import build_edges
+from registry.matching.checker import check
+from registry.matching.problem import Problem, Progress, silent
+from registry.matching.subgraphs import SUBGRAPHS
+from registry.matching.table import COMMON_OPTIONS, MECHANISMS, Mechanism, mechanism_named
+from registry.model import Exchange, Options, Pool, Run, UnsuitableError, UsageError
+from registry.model.edges import Edges
+from registry.model.ids import name_some, natural_key, natural_order
+from registry.model.run import CHAIN, CYCLE, DIRECT
+
+# Whole numbers up to here survive Neo4j, and JSON readers that hold numbers as doubles.
+LARGEST_SEED = 2**53 - 1
+
+
+def solve(
+    pool: Pool, mechanism: str, options: Options | None = None, progress: Progress = silent
+) -> Run:
+    """Match a pool in memory, on the same subgraphs that Cypher builds for `match`."""
+    row = mechanism_named(mechanism)
+    options = settle(row, options or Options(), pool)
+    pool = pool.in_play(options.exclude)
+    edges = usable_edges(pool, options)
+    graphs = {name: SUBGRAPHS[name](pool, edges) for name in row.subgraphs}
+    return run_mechanism(row, Problem(pool, edges, graphs, options, progress))
+
+
+def usable_edges(pool: Pool, options: Options) -> Edges:
+    edges = build_edges(pool)
+    return edges if options.allow_review or not edges.review.any() else edges.where(~edges.review)
+
+
+def check_options(row: Mechanism, options: Options) -> None:
+    """Refuse what is wrong whatever the pool, before any work is done."""
+    for name in options.given():
+        if name not in (*COMMON_OPTIONS, *row.options):
+            takers = [other.name for other in MECHANISMS.values() if name in other.options]
+            raise UsageError(
+                f"{row.name} takes no --{name.replace('_', '-')}. "
+                f"Leave it out, or use {' or '.join(takers)}."
+            )
+    if options.seed is not None and not 0 <= options.seed <= LARGEST_SEED:
+        raise UsageError(f"--seed must be a whole number from 0 to {LARGEST_SEED}.")
+
+
+def settle(row: Mechanism, options: Options, pool: Pool) -> Options:
+    """The options as the run records them, with the seed drawn and the defaults filled in."""
+    check_options(row, options)
+    if pool.organ not in row.organs:
+        suited = [other.name for other in MECHANISMS.values() if pool.organ in other.organs]
+        raise UnsuitableError(
+            f"{row.name} does not suit a {pool.organ} pool. Use {' or '.join(suited[:4])}."
+        )
+    seed = secrets.randbelow(LARGEST_SEED + 1) if options.seed is None else options.seed
+    options = replace(options, seed=seed if row.random else None)
+    if hasattr(row.adapter, "settle"):
+        options = row.adapter.settle(options, pool)
+    return options
+
+
+def run_mechanism(row: Mechanism, problem: Problem) -> Run:
+    try:
+        proposal = row.adapter.run(problem)
+    except MechanismError as error:
+        raise UnsuitableError(str(error)) from error
+    pool = problem.pool
+    ordered = sorted(map(_from_first_pair, proposal.exchanges), key=_place)
+    exchanges = tuple(replace(it, number=number) for number, it in enumerate(ordered, start=1))
+    gifts = [gift for exchange in exchanges for gift in exchange.transplants]
+    unmatched = natural_order(pool.pairs.keys() - {gift.patient for gift in gifts})
+
+    notes = list(proposal.notes)
+    if not row.chains and pool.donors_of[None]:
+        notes.append(
+            f"{row.name} has no chains, so it leaves out the non-directed donors: "
+            f"{name_some(donor.id for donor in pool.donors_of[None])}. optimal uses them."
+        )
+    if flagged := [f"{gift.donor} to {gift.patient}" for gift in gifts if gift.review]:
+        notes.append(f"These gifts need review before an offer: {name_some(flagged)}.")
+    run = Run(
+        pool.name,
+        row.name,
+        problem.options,
+        exchanges,
+        tuple(unmatched),
+        proposal.details,
+        tuple(notes),
+    )
+    check(run, pool)
+    return run
+
+
+def _from_first_pair(exchange: Exchange) -> Exchange:
+    """Turn a cycle so that its first pair, in natural order, gives first."""
+    if exchange.kind != CYCLE:
+        return exchange
+    gifts = exchange.transplants
+    start = 1 + min(range(len(gifts)), key=lambda at: natural_key(gifts[at].patient))
+    return replace(exchange, transplants=gifts[start:] + gifts[:start])
+
+
+def _place(exchange: Exchange) -> tuple[int, object]:
+    gifts = exchange.transplants
+    first = gifts[0].donor if exchange.kind == CHAIN else gifts[-1].patient
+    return (CYCLE, CHAIN, DIRECT).index(exchange.kind), natural_key(first)
