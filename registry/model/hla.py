@@ -90,7 +90,7 @@ def parse_typing(text: str) -> Typing:
 
 
 def parse_antibodies(text: str) -> tuple[Hla, ...]:
-    """Read unacceptable antigens; `none` gives no tokens. Raises ValueError as parse_typing does."""
+    """Read unacceptable antigens, of which `none` has none. Raises ValueError on a bad token."""
     if text.strip().lower() in NO_ANTIBODIES:
         return ()
     found: list[Hla] = []
