@@ -32,7 +32,7 @@ class Mechanism:
 
 _LIMITS = ("max_cycle", "max_chain", "time_limit")
 _OPTIMAL = ("objective", "policy", "success", "require", "alternatives", "as_of", "sensitised_cpra")
-_BY_TYPE = ("compatibility",)
+_BY_TYPE = ("compatibility", "self-demanded", "reciprocal")
 
 MECHANISMS = {
     row.name: row
@@ -62,9 +62,17 @@ MECHANISMS = {
             random=True,
             chains=True,
         ),
-        Mechanism("xcm", "Many hospitals, by pair type", _BY_TYPE, ("max_cycle",), random=True),
+        Mechanism(
+            "xcm",
+            "Many hospitals, by pair type",
+            (*_BY_TYPE, "extended-reciprocal"),
+            ("max_cycle",),
+            random=True,
+        ),
         Mechanism("bonus", "Many hospitals, by lottery", _BY_TYPE, ("max_cycle",), random=True),
-        Mechanism("rcm", "Many hospitals, at random", _BY_TYPE, ("max_cycle",), random=True),
+        Mechanism(
+            "rcm", "Many hospitals, at random", ("compatibility",), ("max_cycle",), random=True
+        ),
     )
 }
 

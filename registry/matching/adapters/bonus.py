@@ -1,0 +1,12 @@
+"""`bonus` on the subgraphs by pair type."""
+
+from mechanisms.bonus import bonus
+from registry.matching.adapters._hospitals import prepare, propose, settle
+from registry.matching.problem import Problem, Proposal
+
+__all__ = ["run", "settle"]
+
+
+def run(problem: Problem) -> Proposal:
+    market, rng, max_cycle = prepare(problem)
+    return propose(problem, market, bonus(market, rng, max_cycle))

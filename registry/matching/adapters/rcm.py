@@ -1,0 +1,12 @@
+"""`rcm` on the compatibility graph."""
+
+from mechanisms.rcm import rcm
+from registry.matching.adapters._hospitals import prepare, propose, settle
+from registry.matching.problem import Problem, Proposal
+
+__all__ = ["run", "settle"]
+
+
+def run(problem: Problem) -> Proposal:
+    market, rng, max_cycle = prepare(problem)
+    return propose(problem, market, rcm(market, rng, max_cycle))
