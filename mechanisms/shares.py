@@ -1,0 +1,131 @@
+"""The fairest division of the overdemanded pairs among the odd components, by parametric flow.
+
+If each pair of a component of size s is to miss out with probability q, the component must win
+an overdemanded pair with probability 1 - qs. Try the one q that would use up all of them. Either
+a flow delivers it, or its minimum cut parts the worse off from the better off, and each side is
+divided on its own. This is Fujishige's (1980) decomposition; all arithmetic is in integers.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from mechanisms.bitsets import lowest, members
+
+
+@dataclass(frozen=True)
+class Share:
+    """Components whose pairs each miss out with probability `miss`.
+
+    `flow[pair][component]` is the chance, in units of 1 / `miss.denominator`, that an
+    overdemanded pair goes to a component.
+    """
+
+    miss: Fraction
+    components: list[int]
+    flow: dict[int, dict[int, int]] = field(default_factory=dict)
+
+
+def fair_shares(sizes: Sequence[int], contested: Sequence[int]) -> list[Share]:
+    """`contested[c]` is the bit set of the overdemanded pairs next to component `c`."""
+    shares = []
+    unaided: dict[int, list[int]] = {}
+    # Components with the fewest choices go first, so that the flow seldom has to be rerouted.
+    pending = [(sorted(range(len(sizes)), key=lambda it: contested[it].bit_count()), -1)]
+    while pending:
+        components, available = pending.pop()
+        rivals, supply = [], 0
+        for component in components:
+            if choices := contested[component] & available:
+                rivals.append(component)
+                supply |= choices
+            else:
+                unaided.setdefault(sizes[component], []).append(component)
+        if not rivals:
+            continue
+        miss = _even_miss(Counter(map(sizes.__getitem__, rivals)), supply.bit_count())
+        unit, step = miss.denominator, miss.numerator
+        demand = {it: unit - step * sizes[it] for it in rivals if unit > step * sizes[it]}
+        network = _Network(contested, supply, unit)
+        for component, amount in demand.items():
+            network.deliver(component, amount)
+        if starved := network.starved:
+            pending.append(([it for it in rivals if it in starved], supply))
+            pending.append(([it for it in rivals if it not in starved], supply & ~network.spent))
+        else:
+            shares.append(Share(miss, list(demand), network.flow))
+            pending.append(([it for it in rivals if it not in demand], 0))
+    return shares + [Share(Fraction(1, size), alike) for size, alike in unaided.items()]
+
+
+def _even_miss(count_by_size: Mapping[int, int], supply: int) -> Fraction:
+    """The q at which the demands max(0, 1 - qs) add up to the supply."""
+    left_out, pairs = -supply, 0
+    for size, count in sorted(count_by_size.items()):
+        if left_out * size >= pairs > 0:
+            break
+        left_out += count
+        pairs += count * size
+    return Fraction(left_out, pairs)
+
+
+class _Network:
+    """A maximum flow from overdemanded pairs, with `unit` each, by shortest augmenting paths."""
+
+    def __init__(self, contested: Sequence[int], supply: int, unit: int) -> None:
+        self._contested = contested
+        self._supply = self._unspent = supply
+        self.flow: dict[int, dict[int, int]] = {pair: {} for pair in members(supply)}
+        self._left = dict.fromkeys(self.flow, unit)
+        # The minimum cut: components that cannot all be satisfied, and the pairs next to them.
+        self.starved: set[int] = set()
+        self.spent = 0
+
+    def deliver(self, component: int, amount: int) -> None:
+        flow = self.flow
+        while amount and (path := self._path(component)):
+            # Each component takes more from its pair, and the next takes less from that pair.
+            given_up = [(path[at][1], path[at + 1][0]) for at in range(len(path) - 1)]
+            source = path[-1][1]
+            moved = min([amount, self._left[source], *(flow[pair][it] for pair, it in given_up)])
+            for taker, pair in path:
+                flow[pair][taker] = flow[pair].get(taker, 0) + moved
+            for pair, loser in given_up:
+                flow[pair][loser] -= moved
+                if not flow[pair][loser]:
+                    del flow[pair][loser]
+            amount -= moved
+            self._left[source] -= moved
+            if not self._left[source]:
+                self._unspent ^= 1 << source
+
+    def _path(self, start: int) -> list[tuple[int, int]]:
+        """Steps of (component, pair) that end at a pair with something left, or else none."""
+        contested, unspent = self._contested, self._unspent
+        if found := contested[start] & unspent:
+            return [(start, lowest(found))]
+        unseen = self._supply & ~self.spent
+        came_by: dict[int, tuple[int, int] | None] = {start: None}
+        queue = [start]
+        for component in queue:
+            fresh = contested[component] & unseen
+            unseen ^= fresh
+            for pair in members(fresh):
+                for holder in self.flow[pair]:
+                    if holder not in came_by:
+                        came_by[holder] = component, pair
+                        if found := contested[holder] & unspent:
+                            return [*_steps_back((holder, lowest(found)), came_by)][::-1]
+                        queue.append(holder)
+        self.starved.update(queue)
+        self.spent = self._supply ^ unseen
+        return []
+
+
+def _steps_back(
+    step: tuple[int, int] | None, came_by: Mapping[int, tuple[int, int] | None]
+) -> Iterator[tuple[int, int]]:
+    while step:
+        yield step
+        step = came_by[step[0]]
