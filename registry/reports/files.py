@@ -4,14 +4,15 @@ import os
 import re
 import secrets
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
-from registry.model import GraftError
+from registry.model import GraftError, UsageError
 
 Value = TypeVar("Value")
+Writer = Callable[[BinaryIO], object]
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -53,3 +54,22 @@ def atomic_write(path: str | Path, *, private: bool = False) -> Iterator[BinaryI
             f"Cannot write {path}: {error.strerror or error}. Check that its folder exists, has "
             "room and may be written to, and that no other program has the file open."
         ) from error
+
+
+def write_files(writers: Mapping[Path, Writer]) -> list[Path]:
+    """Write files that belong together. None is put in place until all are written."""
+    with ExitStack() as drafts:
+        for path, write in writers.items():
+            file = drafts.enter_context(atomic_write(path))
+            write(file)
+            file.flush()
+    return list(writers)
+
+
+def format_of(path: Path, suffixes: Collection[str], what: str) -> str:
+    """The path's suffix in lower case, which must be one of `suffixes`."""
+    if path.suffix.lower() not in suffixes:
+        raise UsageError(
+            f"Cannot write {what} to {path}. End the file's name in {' or '.join(suffixes)}."
+        )
+    return path.suffix.lower()
