@@ -90,7 +90,8 @@ def _cell(sheet: Any, value: Cell) -> Any:
     if value is None or isinstance(value, bool):
         return cell_text(value) or None
     if isinstance(value, date):
-        cell = WriteOnlyCell(sheet, value)
+        cell = WriteOnlyCell(sheet)
+        cell.value = value
         cell.number_format = DATE_FORMAT
     elif isinstance(value, str):
         cell = WriteOnlyCell(sheet, _escaped(value))
