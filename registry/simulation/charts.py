@@ -7,7 +7,7 @@ from math import ceil, nan
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from registry.model import GraftError, UsageError
+from registry.model import UsageError
 from registry.simulation.studies import Row
 
 if TYPE_CHECKING:
@@ -56,8 +56,7 @@ def check_path(path: Path) -> None:
         raise UsageError(f"Cannot draw a chart in {path}. Name a file in a folder that exists.")
 
 
-def draw(title: str, panels: Sequence[Panel], path: Path) -> None:
-    check_path(path)
+def render(title: str, panels: Sequence[Panel], suffix: str) -> bytes:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -70,11 +69,8 @@ def draw(title: str, panels: Sequence[Panel], path: Path) -> None:
         figure.suptitle(f"{title}. Whiskers are 95% intervals.")
         for number, panel in enumerate(panels, 1):
             _draw_panel(figure.add_subplot(down, across, number), panel)
-        figure.savefig(image, format=path.suffix.lower()[1:], dpi=110)
-    try:
-        path.write_bytes(image.getvalue())
-    except OSError as error:
-        raise GraftError(f"Cannot write {path} ({error.strerror}). Choose another.") from error
+        figure.savefig(image, format=suffix.lower()[1:], dpi=110)
+    return image.getvalue()
 
 
 def _draw_panel(axes: "Axes", panel: Panel) -> None:

@@ -28,10 +28,15 @@ class Result:
     seed: int
     rows: list[Row]
 
-    def plot(self, path: str | Path) -> None:
-        """Draw the study's chart in a .png, .svg or .pdf file."""
+    def chart(self, suffix: str) -> bytes:
+        """The study's chart, as the contents of a .png, .svg or .pdf file."""
         title = f"{self.study}: {self.trials:,} trials, seed {self.seed}"
-        charts.draw(title, study_named(self.study).panels(self.rows), Path(path))
+        return charts.render(title, study_named(self.study).panels(self.rows), suffix)
+
+    def plot(self, path: str | Path) -> None:
+        path = Path(path)
+        charts.check_path(path)
+        path.write_bytes(self.chart(path.suffix))
 
 
 def simulate(

@@ -14,9 +14,10 @@ WOMEN_DONORS = 0.2661
 LEFT_LOBE_SHARE = 0.35
 SMALLEST_GRAFT_SHARE = 0.40
 HEIGHT_CUT_SD = 3
+WILLING = 0.5
 
 
-def draw(pairs: int, rng: Generator, willing: float = 0.5) -> Pool:
+def draw(pairs: int, rng: Generator, willing: float = WILLING) -> Pool:
     """A derived pool in which each donor would give a right lobe with probability `willing`.
 
     The people do not depend on `willing`: raising it only adds to those who consent.

@@ -1,0 +1,1 @@
+"""A programme over time: who comes and goes (`world`), its rules (`policy`), and its `course`."""

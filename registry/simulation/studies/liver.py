@@ -1,0 +1,99 @@
+"""The four treatments of Table II in Ergin, Sönmez and Ünver, Econometrica 88(3), 2020."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from math import sqrt
+
+from numpy.random import Generator
+
+from registry.matching import liver_baselines
+from registry.matching.problem import Problem
+from registry.matching.solve import run_mechanism, usable_edges
+from registry.matching.subgraphs import SUBGRAPHS
+from registry.matching.table import mechanism_named
+from registry.model import Options, UsageError
+from registry.model.people import RIGHT
+from registry.simulation.charts import Panel, series_of
+from registry.simulation.populations import liver as population
+from registry.simulation.studies import Measures, Row
+from registry.simulation.tally import Tally
+
+PAIRS = (50, 100, 250)
+WILLING = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
+TREATMENTS = ("no_exchange", "rsu_left_only", "proposed", "max_ir")
+PUBLISHED_TRIALS = 1000
+
+
+@dataclass(frozen=True)
+class Setting:
+    pairs: int
+    willing: float
+
+
+def settings(pairs: Sequence[int] = (), willing: Sequence[float] = ()) -> list[Setting]:
+    if any(count < 1 for count in pairs) or not all(0 <= chance <= 1 for chance in willing):
+        raise UsageError("Give --pairs of 1 or more, and each --willing from 0 to 1.")
+    asked = (Setting(count, chance) for count in pairs or PAIRS for chance in willing or WILLING)
+    return list(dict.fromkeys(asked))
+
+
+def trial(setting: Setting, rng: Generator) -> Measures:
+    pool = population.draw(setting.pairs, rng, setting.willing)
+    mechanism, options = mechanism_named("liver"), Options()
+    edges = usable_edges(pool, options)
+    graphs = {name: SUBGRAPHS[name](pool, edges) for name in mechanism.subgraphs}
+    problem = Problem(pool, edges, graphs, options)
+    outcomes = {
+        "no_exchange": map(problem.cycle, liver_baselines.no_exchange(problem)),
+        "rsu_left_only": map(problem.cycle, liver_baselines.rsu_left_only(problem)),
+        "proposed": run_mechanism(mechanism, problem).exchanges,
+        "max_ir": map(problem.cycle, liver_baselines.max_ir(problem)),
+    }
+    measures = {}
+    for treatment, exchanges in outcomes.items():
+        right = [gift.lobe == RIGHT for exchange in exchanges for gift in exchange.transplants]
+        measures[treatment, "left"] = len(right) - sum(right)
+        measures[treatment, "right"] = sum(right)
+        measures[treatment, "total"] = len(right)
+    return measures
+
+
+def rows(setting: Setting, tally: Tally) -> Iterator[Row]:
+    for treatment in TREATMENTS:
+        row: Row = {"pairs": setting.pairs, "willing": setting.willing, "treatment": treatment}
+        printed = _table_2().get((setting, treatment))
+        for count in ("left", "right", "total"):
+            row |= tally.mean((treatment, count)).columns(count)
+            row[f"published_{count}"] = printed and float(printed[count])
+        row["published_total_se"] = printed and float(printed["sd_total"]) / sqrt(PUBLISHED_TRIALS)
+        yield row
+
+
+@cache
+def _table_2() -> dict[tuple[Setting, str], dict[str, str]]:
+    text = files(__package__).joinpath("liver-table-2.csv").read_text(encoding="utf-8")
+    return {
+        (Setting(int(row["K"]), float(row["w"])), row["treatment"]): row
+        for row in csv.DictReader(text.splitlines())
+    }
+
+
+def panels(rows: Sequence[Row]) -> list[Panel]:
+    return [
+        Panel(
+            f"{pairs} pairs",
+            "Share of donors willing to give a right lobe",
+            "Transplants",
+            series_of(
+                (row for row in rows if row["pairs"] == pairs),
+                lambda row: row["treatment"],
+                "willing",
+                "total",
+                "published_total",
+            ),
+        )
+        for pairs in dict.fromkeys(row["pairs"] for row in rows)
+    ]
