@@ -1,0 +1,59 @@
+"""What the files of one load state, whatever their format, before it meets the stored pool."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from registry.model.errors import Place
+from registry.model.people import Link
+
+# Stands for a value that was refused, so that it is not also reported as missing.
+UNREAD: Any = object()
+
+Gift = tuple[str, str]  # donor id, patient id
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """How one column of a table was read. `column` is None for one that is not stored."""
+
+    file: str
+    sheet: str | None
+    header: str
+    column: str | None
+    reading: str
+
+
+@dataclass
+class Entry:
+    """The stated fields of one record. An absent key is unmentioned; None is an empty cell."""
+
+    values: dict[str, Any]
+    place: Place
+    headers: Mapping[str, str] = field(default_factory=dict)
+
+    def at(self, column: str) -> Place:
+        return replace(self.place, column=self.headers.get(column))
+
+
+@dataclass
+class LinkSet:
+    """The links of one table or graph. Only their `stated` fields were mentioned."""
+
+    links: dict[Gift, Link]
+    stated: frozenset[str]
+    place_of: Callable[[Gift], Place]
+    whole_graph: bool = False
+
+
+@dataclass
+class Batch:
+    pairs: dict[str, Entry] = field(default_factory=dict)
+    donors: dict[str, Entry] = field(default_factory=dict)
+    unnamed_donors: dict[str, list[Entry]] = field(default_factory=dict)  # by patient
+    link_sets: list[LinkSet] = field(default_factory=list)
+    hospitals: dict[str, Entry] = field(default_factory=dict)
+    settings: dict[str, Entry] = field(default_factory=dict)
+    columns: list[ColumnReading] = field(default_factory=list)
+    lists_people: bool = False
+    has_graph: bool = False
