@@ -23,7 +23,7 @@ GIFT_COLUMNS = (
 _CLASSES = {
     "underdemanded": "Some largest matching leaves the pair out",
     "overdemanded": "Always matched, and sought by underdemanded pairs",
-    "perfectly-matched": "Always matched, within this class",
+    "perfectly-matched": "Always matched, and no partner for an underdemanded pair",
 }
 
 

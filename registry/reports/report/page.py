@@ -1,0 +1,105 @@
+"""The report as one HTML page, with no script and nothing to fetch."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from registry.model import Donor, Exchange, Gift, Pair, Pool
+from registry.model.run import CHAIN, CYCLE
+from registry.reports.report.content import Report
+from registry.reports.tables import Table, cell_text
+
+_MECHANISMS = {
+    "priority": "Two-way swaps, as many as possible, with patients served in priority order.",
+    "egalitarian": "Two-way swaps, as many as possible, drawn by the fairest lottery.",
+    "altruistic": "Two-way swaps in which compatible pairs and non-directed donors help others.",
+    "liver": "Two-way swaps and direct transplants: left lobes first, right lobes by consent.",
+    "optimal": "Cycles and chains, chosen by a list of objectives, the most important first.",
+    "credit": "Cycles and chains, with credits that reward hospitals for sharing their pairs.",
+    "xcm": "Exchanges by blood type, first among like pairs, then within and across hospitals.",
+    "bonus": "Exchanges by blood type, with a lottery that rewards hospitals for sharing.",
+    "rcm": "A largest matching of all hospitals' pairs, drawn at random.",
+}
+_CAPTIONS = {
+    "Objectives": "For the whole pool. No matching can do better than the bound.",
+    "Lottery odds": "Each pair's exact chance of a transplant, before the draw.",
+    "Steps": "A committed pair gets one of its best partners; its own id means a direct "
+    "transplant. A transformed pair may go on to give a right lobe.",
+    "Credits": "The movements are booked when the run is offered.",
+    "Hospitals": "Each hospital's matched pairs, beside the most that it could match by itself.",
+}
+
+
+class Lane(NamedTuple):
+    """One line of a drawing: a pair, or an end of a chain. `target` is where its donor gives."""
+
+    hospital: str | None
+    donor: Donor | None
+    pair: Pair | None
+    gift: Gift | None
+    target: int | None
+
+
+def render(report: Report) -> str:
+    return _template().render(
+        report=report,
+        run=report.run,
+        about=report.about(),
+        figures=[(n, _singular(it) if n == 1 else it) for it, n in report.figures().items()],
+        mechanism=_MECHANISMS.get(report.run.mechanism, ""),
+        captions=_CAPTIONS,
+        drawings=[(it, _title(it), _lanes(it, report.pool)) for it in report.run.exchanges],
+    )
+
+
+def _lanes(exchange: Exchange, pool: Pool) -> list[Lane]:
+    gifts, drawn = exchange.transplants, []
+    for at, gift in enumerate(gifts):
+        donor = pool.donors[gift.donor]
+        pair = None if donor.patient_id is None else pool.pairs[donor.patient_id]
+        target = at + 1 if exchange.kind == CHAIN else (at + 1) % len(gifts)
+        drawn.append(Lane((pair or donor).hospital, donor, pair, gift, target))
+    if exchange.kind == CHAIN:
+        last = pool.pairs[gifts[-1].patient]
+        closing = pool.donors.get(exchange.closing_donor or "")
+        drawn.append(Lane(last.hospital, closing, last, None, None))
+    return drawn
+
+
+def _singular(label: str) -> str:
+    return re.sub(r"s\b", "", label)
+
+
+def _title(exchange: Exchange) -> str:
+    size = len(exchange.transplants)
+    if exchange.kind == CYCLE:
+        return {2: "Two-way swap", 3: "Three-way swap"}.get(size, f"Cycle of {size} pairs")
+    if exchange.kind == CHAIN:
+        return f"Chain to {size} patient{'s' * (size > 1)}"
+    return "Direct transplant"
+
+
+def _filled_columns(table: Table) -> list[tuple[int, str, bool]]:
+    """Each column that is not blank: its index, its heading, and whether it holds numbers."""
+    columns = []
+    for at, name in enumerate(table.header):
+        kinds = {type(row[at]) for row in table.rows if row[at] not in (None, "")}
+        if kinds:
+            heading = "cPRA" if name == "cpra" else name.replace("_", " ").capitalize()
+            columns.append((at, heading, kinds <= {int, float}))
+    return columns
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(text=cell_text, filled_columns=_filled_columns)
+    return environment.get_template("page.html")
