@@ -114,7 +114,7 @@ COLUMNS: tuple[Column, ...] = (
          "hla antibodies, avoids, ua, patient antibodies, patient unacceptable antigens"),
         ("accepts_blood", "bloods", "Further blood groups or subtypes that the patient can take",
          "accepted blood groups, accepts blood groups, acceptable blood groups"),
-        ("compatible_pair", "yes-no", "Whether this donor can give to their own patient; default no",
+        ("compatible_pair", "yes-no", "Whether the donor can give to their own patient; default no",
          ""),
         ("will_swap", "yes-no", "Whether a compatible pair consents to an exchange; default no",
          "willing to swap, willing to exchange"),

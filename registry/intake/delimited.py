@@ -63,7 +63,7 @@ def _records(text: str, sheet: Sheet) -> list[list[Any]]:
         else:
             return records
     raise refusal(
-        f"A cell is past the limit of {limits.CELL_LENGTH:,} characters, or its quote is not closed."
+        f"A cell is past the limit of {limits.CELL_LENGTH:,} characters, or a quote is open."
         if too_long
         else "A quotation mark opens a cell, and none closes it at the cell's end.",
         'Close the quote, and write a quote inside a cell twice ("").',

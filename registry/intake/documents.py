@@ -72,7 +72,7 @@ def load_yaml(text: str, file: str) -> Any:
                 raise refusal(
                     "YAML tags and aliases are not read.",
                     "Write the values out in full.",
-                    Place(file, row=event.start_mark.line + 1),
+                    Place(file, row=_line(event.start_mark)),
                 )
             if isinstance(event, yaml.ScalarEvent):
                 null = not event.style and event.value in ("", "~", "null", "Null", "NULL")
@@ -80,22 +80,26 @@ def load_yaml(text: str, file: str) -> Any:
             elif isinstance(event, yaml.CollectionStartEvent):
                 stack.append([])
                 if len(stack) > limits.NESTING + 1:
-                    raise _too_deep(Place(file, row=event.start_mark.line + 1))
+                    raise _too_deep(Place(file, row=_line(event.start_mark)))
             elif isinstance(event, yaml.CollectionEndEvent):
                 items = stack.pop()
                 is_mapping = isinstance(event, yaml.MappingEndEvent)
                 stack[-1].append(_mapping(items, file) if is_mapping else items)
     except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", "a character is not allowed")
         raise refusal(
-            f"The file is not valid YAML ({getattr(error, 'problem', 'a character is not allowed')}).",
+            f"The file is not valid YAML ({problem}).",
             "Correct it, or write it again from its source.",
-            Place(file, row=mark.line + 1 if mark else None),
+            Place(file, row=_line(getattr(error, "problem_mark", None))),
         ) from None
     documents = [document for document in stack[0] if document is not None]
     if len(documents) != 1:
         raise refusal(f"The file has {len(documents)} YAML documents.", "Give one.", Place(file))
     return documents[0]
+
+
+def _line(mark: Any) -> int | None:
+    return mark.line + 1 if mark else None
 
 
 def _mapping(items: list[Any], file: str) -> dict[str, Any]:

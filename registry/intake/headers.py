@@ -19,8 +19,10 @@ WEAK = {
     "pairid": "patient_id",
     "pair": "patient_id",
 }
-LOCI = ("A", "B", "C", "Cw", "Bw", "DR", "DRB1", "DRB3", "DRB4", "DRB5")
-LOCI += ("DQ", "DQB1", "DQA1", "DP", "DPB1", "DPA1")
+LOCI = (
+    *("A", "B", "C", "Cw", "Bw", "DR", "DRB1", "DRB3", "DRB4", "DRB5"),
+    *("DQ", "DQB1", "DQA1", "DP", "DPB1", "DPA1"),
+)
 
 _ROLES = dict.fromkeys(PATIENT_WORDS, "patient") | dict.fromkeys(DONOR_WORDS, "donor")
 _ROLES |= {f"{word}s": _ROLES[word] for word in ("patient", "recipient", "donor")}
@@ -108,12 +110,11 @@ def recognise(header: str) -> Meaning | None:
 def _with_unit(words: list[str]) -> Meaning | None:
     for index, unit in enumerate(words):
         rest = [word for word in words[:index] + words[index + 1 :] if word != "in"]
-        if index in (0, len(words) - 1) and (name := _spellings().get(_key(rest))):
-            if unit in UNITS.get(_BY_NAME[name].unit, ()):
-                # In left_lobe_ml (L) the header contradicts itself.
-                own = UNITS[_BY_NAME[name].unit]
-                if not any(own.get(word, own[unit]) != own[unit] for word in rest):
-                    return Meaning(name, unit)
+        name = _spellings().get(_key(rest)) if index in (0, len(words) - 1) else None
+        units = UNITS.get(_BY_NAME[name].unit, {}) if name else {}
+        # In left_lobe_ml (L) the header contradicts itself.
+        if name and unit in units and all(units.get(w, units[unit]) == units[unit] for w in rest):
+            return Meaning(name, unit)
     return None
 
 

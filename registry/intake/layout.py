@@ -112,9 +112,8 @@ def _find_header(sheet: Sheet, vocabulary: Vocabulary) -> tuple[int, list[str]] 
                 nearly = nearly or ((index, names) if len(names) > 1 else None)
             elif known > most and (known > 1 or _is_only_id(headers, index, vocabulary)):
                 best, most = (index, headers), known
-        if best and index > best[0] and most > 1 and _kind(_names(texts, vocabulary)) == "":
-            if not _only_groups(best[1]):
-                break
+        if best and index > best[0] + 1 and most > 2:
+            break
         above = texts
     if best is None and nearly and not re.search(r"(?i)list|help|note|read", sheet.name or ""):
         raise refusal(
@@ -126,12 +125,6 @@ def _find_header(sheet: Sheet, vocabulary: Vocabulary) -> tuple[int, list[str]] 
 
 
 _BARE = {"blood", "bloodgroup", "bloodtype", "abo", "hla", "age"}
-
-
-def _only_groups(headers: list[str]) -> bool:
-    return (
-        all(key_of(header) in ("", "patient", "donor") for header in headers) and len(headers) > 2
-    )
 
 
 def _with_bare_id(headers: list[str], names: set[str]) -> list[str]:

@@ -115,7 +115,7 @@ class NumberReader:
         known = UNITS.get(self.column.unit, {})
         if unit and unit not in known:
             raise Unreadable(
-                f"{quoted(cell)} has the unit {quoted(unit)}, which {self.column.name} cannot have.",
+                f"{quoted(cell)} has the unit {quoted(unit)}, which {self.column.name} has not.",
                 f"Use one of {', '.join(known)}." if known else "Write a plain number.",
             )
         return known.get(unit, 1)

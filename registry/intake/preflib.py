@@ -40,9 +40,8 @@ def read_wmd(
         altruist = bool(_ALTRUIST.search(name))
         if altruist:
             altruists.add(id)
-        place, of_pair, of_donor = Place(file, row=number), {}, {}
-        if rows:
-            of_pair, of_donor = _dat_values(*rows[vertex], name, graph)
+        place = Place(file, row=number)
+        of_pair, of_donor = _dat_values(*rows[vertex], name, graph) if rows else ({}, {})
         if not altruist:
             graph.pair(id, place, **of_pair)
         graph.donor(id, None if altruist else id, place, **of_donor)
