@@ -89,6 +89,8 @@ def _live_while_held(lifeline: Any) -> None:
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Workers]:
+    if not address.strip():
+        raise UsageError("--scheduler is empty. Give an address such as tcp://HOST:8786.")
     try:
         from distributed import Client, KilledWorker
     except ImportError as error:
@@ -96,8 +98,6 @@ def _cluster(address: str) -> Iterator[Workers]:
             f"--scheduler needs Dask. Install it with: pip install '{_DISTRIBUTION}[dask]'"
         ) from error
 
-    if not address.strip():
-        raise UsageError("--scheduler is empty. Give an address such as tcp://HOST:8786.")
     try:
         client = Client(address, timeout=CLUSTER_PATIENCE_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -124,8 +124,12 @@ def _ready_threads(client: Any) -> int:
         raise GraftError(
             "The cluster has no workers. Start some with `dask worker ADDRESS`."
         ) from error
-    ours = version(_DISTRIBUTION)
+    ours = _our_version()
     theirs = client.run(version, _DISTRIBUTION, on_error="return")
     if unlike := sorted(worker for worker, found in theirs.items() if found != ours):
         raise GraftError(f"Install {_DISTRIBUTION} {ours} on these workers: {', '.join(unlike)}.")
     return max(1, int(sum(client.nthreads().values())))
+
+
+def _our_version() -> str:
+    return version(_DISTRIBUTION)

@@ -1,0 +1,116 @@
+"""The studies' speed and memory, and the whole of the liver paper's Table II.
+
+Run as `python -m benchmarks.simulation [workers] [memory] [table]`; all three unless told.
+`workers` takes about a minute, and is fair only on a machine that is doing nothing else.
+"""
+
+import argparse
+import json
+from collections.abc import Iterator
+from itertools import groupby
+from math import hypot
+from pathlib import Path
+
+from benchmarks.harness import GRAFT, Finished, print_table, run_command, verdict
+from registry.simulation.studies import Row
+from registry.simulation.studies.liver import PUBLISHED_TRIALS, TREATMENTS
+
+PARTS = ("workers", "memory", "table")
+SEED = 1
+
+
+def liver_study(trials: int, workers: int, *options: object) -> Finished:
+    common = ("--trials", trials, "--workers", workers, "--seed", SEED, "--format", "json")
+    return run_command([GRAFT, "simulate", "liver", *common, *options])
+
+
+def two_workers() -> Iterator[list[str]]:
+    one, two = (liver_study(1200, count, "--pairs", 250, "--willing", 0.6) for count in (1, 2))
+    ratio = one.seconds / two.seconds
+    yield [
+        "Two workers against one, 1,200 liver pools of 250 pairs",
+        f"{ratio:.2f}× ({one.seconds:.1f} s and {two.seconds:.1f} s)",
+        "1.7× or more, with the same result",
+        verdict(ratio >= 1.7 and one.output == two.output),
+    ]
+
+
+def memory() -> Iterator[list[str]]:
+    # Tiny pools, so that anything kept per trial would outweigh the trials themselves.
+    few, many = (liver_study(n, 2, "--pairs", 4, "--willing", 0.6) for n in (2000, 40_000))
+    ratio = many.peak_mb / few.peak_mb
+    yield [
+        "Peak memory, 40,000 trials against 2,000",
+        f"{ratio:.2f}× ({many.peak_mb:.0f} MB and {few.peak_mb:.0f} MB)",
+        "1.05× or less",
+        verdict(ratio <= 1.05),
+    ]
+
+
+def gap(row: Row) -> float:
+    return float(row["total"] - row["published_total"])
+
+
+def combined_se(row: Row) -> float:
+    return hypot(row["total_se"], row["published_total_se"])
+
+
+def agrees(row: Row) -> bool:
+    return abs(gap(row)) <= max(3.5 * combined_se(row), 0.01 * row["published_total"])
+
+
+def table_targets(run: Finished) -> Iterator[list[str]]:
+    rows = json.loads(run.output)
+    yield [
+        "Table II, 18 settings of 1,000 pools, two workers",
+        f"{run.seconds:.0f} s",
+        "under 900 s",
+        verdict(run.seconds < 900),
+    ]
+    widest = max(abs(gap(row)) / combined_se(row) for row in rows)
+    yield [
+        "Table II's totals within 3.5 combined standard errors or 1%",
+        f"{sum(map(agrees, rows))} (the widest gap is {widest:.1f} errors)",
+        "all 72",
+        verdict(sum(map(agrees, rows)) == 72),
+    ]
+
+
+def print_totals(rows: list[Row]) -> None:
+    def cell(row: Row) -> str:
+        text = f"{row['total']:.2f} ± {row['total_se']:.2f} ({row['published_total']:.2f})"
+        return text if agrees(row) else f"{text} {verdict(False)}"
+
+    settings = groupby(rows, lambda row: (row["pairs"], f"{row['willing']:g}"))
+    print_table(
+        ["Pairs", "Willing", *(f"`{name}`" for name in TREATMENTS)],
+        ([*setting, *map(cell, its_rows)] for setting, its_rows in settings),
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="|".join(PARTS))
+    parser.add_argument(
+        "--keep", type=Path, metavar="FOLDER", help="for the table's rows and chart"
+    )
+    arguments = parser.parse_args()
+    parts, keep = arguments.parts or PARTS, arguments.keep
+    if not set(parts) <= set(PARTS):
+        parser.error(f"the parts are {', '.join(PARTS)}")
+    targets = [*(two_workers() if "workers" in parts else ())]
+    targets += memory() if "memory" in parts else ()
+    table = None
+    if "table" in parts:
+        table = liver_study(PUBLISHED_TRIALS, 2, *(("--plot", keep / "liver.png") if keep else ()))
+        targets += table_targets(table)
+    print_table(["Measure", "Result", "Target", ""], targets)
+    if table:
+        print()
+        print_totals(json.loads(table.output))
+        if keep:
+            (keep / "liver.json").write_text(table.output)
+
+
+if __name__ == "__main__":
+    main()
