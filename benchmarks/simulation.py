@@ -1,21 +1,27 @@
 """The studies' speed and memory, and the whole of the liver paper's Table II.
 
-Run as `python -m benchmarks.simulation [workers] [memory] [table]`; all three unless told.
+Run as `python -m benchmarks.simulation [workers] [memory] [table] [order]`; all unless told.
 `workers` takes about a minute, and is fair only on a machine that is doing nothing else.
 """
 
 import argparse
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 from math import hypot
 from pathlib import Path
 
 from benchmarks.harness import GRAFT, Finished, print_table, run_command, verdict
-from registry.simulation.studies import Row
-from registry.simulation.studies.liver import PUBLISHED_TRIALS, TREATMENTS
+from registry.matching import liver_baselines
+from registry.matching.solve import run_mechanism
+from registry.matching.table import MECHANISMS
+from registry.simulation.populations import generate
+from registry.simulation.studies import Row, liver
+from registry.simulation.studies.liver import COUNTS, PUBLISHED_TRIALS, TREATMENTS
+from registry.simulation.tally import Tally
 
-PARTS = ("workers", "memory", "table")
+PARTS = ("workers", "memory", "table", "order")
 SEED = 1
 
 
@@ -88,6 +94,32 @@ def print_totals(rows: list[Row]) -> None:
     )
 
 
+def print_orders() -> None:
+    """What `proposed` adds to `rsu_left_only` with its left order, and with a random one."""
+    tally, setting = Tally(), liver.Setting(100, 1)
+    for seed in range(PUBLISHED_TRIALS):
+        problem = liver.problem_of(generate("liver", setting.pairs, seed, willing=setting.willing))
+        unordered = {**problem.graphs, "precedence": dict.fromkeys(problem.pool.pairs, ())}
+        outcomes = {
+            "base": map(problem.cycle, liver_baselines.rsu_left_only(problem)),
+            "Precedence order, as in Graft": run_mechanism(MECHANISMS["liver"], problem).exchanges,
+            "Random order": run_mechanism(
+                MECHANISMS["liver"], replace(problem, graphs=unordered)
+            ).exchanges,
+        }
+        tally.add(liver.count_lobes(outcomes))
+    rows = [
+        [
+            name,
+            *("{:.2f} ± {:.2f}".format(*tally.difference((name, n), ("base", n))) for n in COUNTS),
+        ]
+        for name in list(outcomes)[1:]
+    ]
+    proposed, base = (liver.table_2()[setting, name] for name in ("proposed", "rsu_left_only"))
+    rows.append(["Published", *(f"{float(proposed[n]) - float(base[n]):.2f}" for n in COUNTS)])
+    print_table(["First stage", "Left lobes", "Right lobes", "Total"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="|".join(PARTS))
@@ -104,12 +136,16 @@ def main() -> None:
     if "table" in parts:
         table = liver_study(PUBLISHED_TRIALS, 2, *(("--plot", keep / "liver.png") if keep else ()))
         targets += table_targets(table)
-    print_table(["Measure", "Result", "Target", ""], targets)
+    if targets:
+        print_table(["Measure", "Result", "Target", "Verdict"], targets)
     if table:
         print()
         print_totals(json.loads(table.output))
         if keep:
             (keep / "liver.json").write_text(table.output)
+    if "order" in parts:
+        print()
+        print_orders()
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The four treatments of Table II in Ergin, Sönmez and Ünver, Econometrica 88(3), 2020."""
 
 import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -14,7 +14,7 @@ from registry.matching.problem import Problem
 from registry.matching.solve import run_mechanism, usable_edges
 from registry.matching.subgraphs import SUBGRAPHS
 from registry.matching.table import mechanism_named
-from registry.model import Options, UsageError
+from registry.model import Exchange, Options, Pool, UsageError
 from registry.model.people import RIGHT
 from registry.simulation.charts import Panel, series_of
 from registry.simulation.populations import liver as population
@@ -24,7 +24,9 @@ from registry.simulation.tally import Tally
 PAIRS = (50, 100, 250)
 WILLING = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 TREATMENTS = ("no_exchange", "rsu_left_only", "proposed", "max_ir")
+COUNTS = ("left", "right", "total")
 PUBLISHED_TRIALS = 1000
+_MECHANISM = mechanism_named("liver")
 
 
 @dataclass(frozen=True)
@@ -41,17 +43,25 @@ def settings(pairs: Sequence[int] = (), willing: Sequence[float] = ()) -> list[S
 
 
 def trial(setting: Setting, rng: Generator) -> Measures:
-    pool = population.draw(setting.pairs, rng, setting.willing)
-    mechanism, options = mechanism_named("liver"), Options()
-    edges = usable_edges(pool, options)
-    graphs = {name: SUBGRAPHS[name](pool, edges) for name in mechanism.subgraphs}
-    problem = Problem(pool, edges, graphs, options)
-    outcomes = {
-        "no_exchange": map(problem.cycle, liver_baselines.no_exchange(problem)),
-        "rsu_left_only": map(problem.cycle, liver_baselines.rsu_left_only(problem)),
-        "proposed": run_mechanism(mechanism, problem).exchanges,
-        "max_ir": map(problem.cycle, liver_baselines.max_ir(problem)),
-    }
+    problem = problem_of(population.draw(setting.pairs, rng, setting.willing))
+    return count_lobes(
+        {
+            "no_exchange": map(problem.cycle, liver_baselines.no_exchange(problem)),
+            "rsu_left_only": map(problem.cycle, liver_baselines.rsu_left_only(problem)),
+            "proposed": run_mechanism(_MECHANISM, problem).exchanges,
+            "max_ir": map(problem.cycle, liver_baselines.max_ir(problem)),
+        }
+    )
+
+
+def problem_of(pool: Pool) -> Problem:
+    """Built once, since all four treatments read the same subgraphs."""
+    edges = usable_edges(pool, Options())
+    graphs = {name: SUBGRAPHS[name](pool, edges) for name in _MECHANISM.subgraphs}
+    return Problem(pool, edges, graphs, Options())
+
+
+def count_lobes(outcomes: Mapping[str, Iterable[Exchange]]) -> Measures:
     measures = {}
     for treatment, exchanges in outcomes.items():
         right = [gift.lobe == RIGHT for exchange in exchanges for gift in exchange.transplants]
@@ -64,8 +74,8 @@ def trial(setting: Setting, rng: Generator) -> Measures:
 def rows(setting: Setting, tally: Tally) -> Iterator[Row]:
     for treatment in TREATMENTS:
         row: Row = {"pairs": setting.pairs, "willing": setting.willing, "treatment": treatment}
-        printed = _table_2().get((setting, treatment))
-        for count in ("left", "right", "total"):
+        printed = table_2().get((setting, treatment))
+        for count in COUNTS:
             row |= tally.mean((treatment, count)).columns(count)
             row[f"published_{count}"] = printed and float(printed[count])
         row["published_total_se"] = printed and float(printed["sd_total"]) / sqrt(PUBLISHED_TRIALS)
@@ -73,7 +83,7 @@ def rows(setting: Setting, tally: Tally) -> Iterator[Row]:
 
 
 @cache
-def _table_2() -> dict[tuple[Setting, str], dict[str, str]]:
+def table_2() -> dict[tuple[Setting, str], dict[str, str]]:
     text = files(__package__).joinpath("liver-table-2.csv").read_text(encoding="utf-8")
     return {
         (Setting(int(row["K"]), float(row["w"])), row["treatment"]): row

@@ -6,19 +6,11 @@ from numpy.random import default_rng
 
 from registry.matching import liver_baselines
 from registry.matching.checker import find_problems
-from registry.matching.problem import Problem
-from registry.matching.solve import solve, usable_edges
-from registry.matching.subgraphs import SUBGRAPHS
+from registry.matching.solve import solve
 from registry.model import Options, Run
 from registry.simulation.populations import generate
 from registry.simulation.runner import simulate
 from registry.simulation.studies import liver
-
-
-def problem_of(pool):
-    edges = usable_edges(pool, Options())
-    graphs = {name: SUBGRAPHS[name](pool, edges) for name in ("rational", "reduced")}
-    return Problem(pool, edges, graphs, Options())
 
 
 def most_served(graph, direct):
@@ -33,7 +25,7 @@ def most_served(graph, direct):
 @pytest.mark.parametrize("seed", range(12))
 def test_each_baseline_passes_the_checker_and_is_as_large_as_its_definition(seed):
     pool = generate("liver", 60, seed, willing=seed % 4 / 3)
-    problem = problem_of(pool)
+    problem = liver.problem_of(pool)
     direct = {
         donor.patient_id
         for donor in pool.donors.values()
