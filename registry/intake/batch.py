@@ -31,6 +31,10 @@ class Entry:
     values: dict[str, Any]
     place: Place
     headers: Mapping[str, str] = field(default_factory=dict)
+    loci: Mapping[str, set[str]] = field(default_factory=dict)  # of typings given locus by locus
+
+    def holding(self, values: dict[str, Any]) -> "Entry":
+        return Entry(values, self.place, self.headers, self.loci)
 
     def at(self, column: str) -> Place:
         return replace(self.place, column=self.headers.get(column))

@@ -72,7 +72,10 @@ def read_name(cell: Cell) -> str | None:
 
 
 def read_text(cell: Cell) -> str | None:
-    return unicodedata.normalize("NFC", text_of(cell)) or None
+    text = text_of(cell)
+    if re.search("[\ud800-\udfff]", text):
+        raise Unreadable(f"{quoted(text)} holds half a character.", "Retype it.")
+    return unicodedata.normalize("NFC", text) or None
 
 
 def read_blood(cell: Cell) -> str | None:
@@ -91,7 +94,7 @@ def read_blood(cell: Cell) -> str | None:
     group = match["group"].replace("0", "O")
     if match["roman"] and _ROMAN[match["roman"]] != re.sub("[12]", "", group):
         raise Unreadable(
-            f"In {quoted(text)} the letter and the numeral disagree.", f"Write one of {BLOOD[:4]}."
+            f"In {quoted(text)} the letter and the numeral disagree.", "Write O, A, B or AB."
         )
     return group
 
@@ -101,6 +104,8 @@ def read_bloods(cell: Cell) -> str | None:
     if is_blank(text) or text.lower() == "none":
         return None
     words = [word for word in re.split(r"[\s,;/&]+", text) if word.lower() not in ("", "and", "or")]
+    if any(map(is_blank, words)):
+        raise Unreadable(f"{quoted(text)} is not a list of blood groups.", "Write as in A2, AB.")
     groups = {read_blood(word) for word in words}
     return " ".join(group for group in BLOOD if group in groups) or None
 
@@ -171,7 +176,7 @@ def read_locus(locus: str, cell: Cell) -> str | None:
     """A cell of a column for one locus, where 2 means A2 and 02:01 means A*02:01."""
     from registry.model import hla
 
-    text = text_of(cell)
+    text = re.sub(r"^([0-9]+)\.0$", r"\1", text_of(cell))
     if is_blank(text) or text.lower() in ("x", "blank"):  # a homozygous locus's second copy
         return None
     gene = {"DR": "DRB1", "DQ": "DQB1", "DP": "DPB1"}.get(locus, locus)

@@ -36,7 +36,8 @@ def organ_shown(batch: Batch) -> str:
     shown = {organs.get(name) for name in filled - _BODY_SIZE}
     if LIVER in shown:
         return LIVER
-    return KIDNEY if KIDNEY in shown or present & {"lobe"} else LIVER
+    only_lobe = LIVER not in map(organs.get, present - {"lobe"})
+    return KIDNEY if KIDNEY in shown or only_lobe else LIVER
 
 
 def drop_other_organ(batch: Batch, organ: str, report: Report) -> None:
@@ -90,7 +91,7 @@ def check_people(merge: Merge) -> None:
                 missing[table, name].append(quoted(person.id))
                 continue
             merge.report.fault(
-                f"{role} {quoted(person.id)} has no {_LABELS.get(name, name)}: {name} is missing.",
+                f"{role} {quoted(person.id)} has no {_LABELS.get(name, name)}: it is missing.",
                 "Fill in the cell" + ", or patient_weight_kg" * (name == "min_graft_ml") + ".",
                 entry.at(name),
             )

@@ -76,13 +76,19 @@ def decode(data: bytes, file: str, encoding: str | None, report: Report) -> str:
                 "Save the file as UTF-8, or name its encoding with --encoding.",
                 Place(file, row=data.count(b"\n", 0, start) + 1),
             ) from None
-        text = "\0" if b"\0" in data else _in_code_page(data, place, report)
+        text = "" if b"\0" in data else _in_code_page(data, place, report)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text or not text.strip():
+    if not text.strip():
         raise refusal(
             "The file holds no text, and is not a workbook.",
             "Give a .csv, .xlsx, .xls or .ods file, or one of the graph formats.",
             place,
+        )
+    if "\0" in text:
+        raise refusal(
+            "The file holds a NUL character, so it is damaged or is not text.",
+            "Save it again as UTF-8 text.",
+            Place(file, row=text.count("\n", 0, text.index("\0")) + 1),
         )
     return re.sub("\r\r\n|\r\n?", "\n", text) if "\r" in text else text
 

@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from registry.intake.batch import Batch
 from registry.intake.columns import HOSPITALS, LINKS, PAIRS, SETTINGS
-from registry.intake.faults import quoted
+from registry.intake.faults import Report, quoted
 from registry.intake.headers import IGNORE
-from registry.intake.options import CHOICES
+from registry.intake.options import CHOICES, ReadOptions
 from registry.intake.records import add_links, add_named, add_people
+from registry.intake.rows import IDS_ONLY, Layout
 from registry.intake.sources import Sources
 from registry.intake.tables import Table, read_table
 from registry.model.errors import Place
@@ -18,31 +20,48 @@ _READING_SETTINGS = ("cpra_unit", "date_order", "decimal")
 
 
 def gather_tables(sources: Sources, stored: Pool | None) -> None:
-    batch, report, options = sources.batch, sources.report, sources.options
+    batch, report = sources.batch, sources.report
 
-    def tables(kind: str | None) -> list[Table]:
-        found = []
-        for layout in sources.layouts:
-            if layout.kind == kind:
-                found.append(read_table(layout, kind or LINKS, sources.vocabulary, options, report))
-                batch.columns += found[-1].readings
-        return found
+    def read(layout: Layout, kind: str) -> Table:
+        options = _options_for(layout, sources.options, batch)
+        table = read_table(layout, kind, sources.vocabulary, options, report)
+        batch.columns += table.readings
+        return table
 
-    for table in tables(SETTINGS):
-        add_named(table, "setting", batch.settings, report)
-    for name in _READING_SETTINGS:
-        value = str(batch.settings[name].values["value"]).lower() if name in batch.settings else ""
-        if value in CHOICES[name] and getattr(options, name) is None:
-            options = replace(options, **{name: value})  # type: ignore[arg-type]
-    for table in tables(PAIRS):
-        add_people(table, batch, report)
-    for table in sorted(tables(None), key=_likeliest_pairs_first):
-        (add_people if _is_pairs(table, batch, stored) else add_links)(table, batch, report)
-    for table in tables(LINKS):
-        add_links(table, batch, report)
-    for table in tables(HOSPITALS):
-        add_named(table, "hospital", batch.hospitals, report)
+    def of_kind(kind: str) -> list[Layout]:
+        return [layout for layout in sources.layouts if layout.kind == kind]
+
+    for layout in of_kind(SETTINGS):
+        add_named(read(layout, SETTINGS), "setting", batch.settings, report)
+    if not (batch.lists_people or of_kind(PAIRS)):
+        # The faults are reported when each table is read as what it turns out to be.
+        trials = [
+            read_table(layout, LINKS, sources.vocabulary, sources.options, Report())
+            for layout in of_kind(IDS_ONLY)
+        ]
+        for table in sorted(trials, key=_likeliest_pairs_first)[:1]:
+            table.layout.kind = PAIRS if _is_pairs(table, stored) else LINKS
+    for layout in of_kind(PAIRS):
+        add_people(read(layout, PAIRS), batch, report)
+    for layout in of_kind(IDS_ONLY) + of_kind(LINKS):
+        add_links(read(layout, LINKS), batch, report)
+    for layout in of_kind(HOSPITALS):
+        add_named(read(layout, HOSPITALS), "hospital", batch.hospitals, report)
     _check_map(sources)
+
+
+def _options_for(layout: Layout, options: ReadOptions, batch: Batch) -> ReadOptions:
+    """What a table of settings says about reading holds for its own workbook or export only."""
+    path = Path(layout.sheet.file)
+    own = (path, path.parent / f"{path.stem}.settings{path.suffix}")
+    said: dict[str, Any] = {
+        name: value
+        for name in _READING_SETTINGS
+        if (entry := batch.settings.get(name))
+        and Path(entry.place.file or "") in own
+        and (value := str(entry.values["value"]).lower()) in CHOICES[name]
+    }
+    return replace(options, **said)
 
 
 def _title(table: Table) -> str:
@@ -51,31 +70,26 @@ def _title(table: Table) -> str:
 
 
 def _likeliest_pairs_first(table: Table) -> tuple[bool, bool, bool]:
-    donors = table.values["donor_id"]
+    donors = [id for id in table.values["donor_id"] if id]
     return len(set(donors)) < len(donors), "link" in _title(table), "pair" not in _title(table)
 
 
-def _is_pairs(table: Table, batch: Batch, stored: Pool | None) -> bool:
+def _is_pairs(table: Table, stored: Pool | None) -> bool:
     """A table of nothing but ids is links if the pairs are known, unless it lists those very
     pairs: loading it a second time must not make every pair compatible."""
-    if batch.lists_people:
-        return False
     if stored is None or not stored.donors:
         return True
-    rows = list(zip(table.values["donor_id"], table.values["patient_id"], strict=True))
-    known = [(stored.donors[id], p) for donor, p in rows if (id := donor or p) in stored.donors]
     if "link" in _title(table) and "pair" not in _title(table):
         return False
+    rows = list(zip(table.values["donor_id"], table.values["patient_id"], strict=True))
+    known = [(stored.donors[id], p) for donor, p in rows if (id := donor or p) in stored.donors]
     if not known:
-        return not any(patient in stored.pairs for _, patient in rows)
+        return "pair" in _title(table) or not any(patient in stored.pairs for _, patient in rows)
     at_home = sum(
-        patient in (donor.patient_id, donor.bridged_from or donor.patient_id)
-        for donor, patient in known
+        p in (donor.patient_id, donor.bridged_from or donor.patient_id) for donor, p in known
     )
-    if 0 < at_home == len(known):
-        return True
     once_each = len({donor or patient for donor, patient in rows}) == len(rows)
-    return once_each and at_home > 0 and "pair" in _title(table)
+    return at_home == len(known) or (once_each and at_home * 2 > len(known))
 
 
 def _check_map(sources: Sources) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from registry.intake.columns import BY_TABLE, COLUMNS, UNITS
+from registry.intake.columns import COLUMNS, UNITS
 from registry.model.errors import UsageError
 
 IGNORE = "ignore"
@@ -34,20 +34,6 @@ _LOCUS = re.compile(
 _MORE_ANTIBODIES = re.compile(r"(.+?)(?:class(?:ii?|[12])|[0-9]{1,2})")
 _DATE_HINT = re.compile(r"\W*\b(dd?|mm?|yyyy)\W?(dd?|mm?)\W?(yy|yyyy|dd)\b\W*")
 _YES_NO_HINT = re.compile(r"\W*\by(?:es)? ?/ ?no?\b\W*")
-# A column that nobody recognises is refused if it has one of these in its name.
-_TELLING = {
-    r"antibod|antigen|antik|anticorp|anticuerp|unaccep|\bdsas?\b|\bavoid": "unacceptable_antigens",
-    r"\bhla|\btyping": "donor_hla",
-    r"\babo\b|blood ?(gr|ty|$)": "donor_blood",
-    r"\bc?pra\b": "cpra",
-    r"\b(max|maximum|largest) graft": "max_graft_ml",
-    r"\b(min|minimum|smallest) graft": "min_graft_ml",
-    r"\blateral\b": "left_lateral_ml",
-    r"\bleft lobe": "left_lobe_ml",
-    r"\bright lobe": "right_lobe_ml",
-}
-_TELLING_IN_LINKS = r"cross ?match|\bxm\b|compatib|block|exclu|refus|declin|reject|allow|\bresult"
-_ABOUT_A_TEST = re.compile(r"\b(date|dated|lab|laboratory|method|by)\b")
 
 
 class Meaning(NamedTuple):
@@ -75,12 +61,17 @@ def _key(words: list[str]) -> str:
     return "".join(roles + rest).replace("recipient", "patient")
 
 
+@lru_cache(maxsize=4096)
 def key_of(header: str) -> str:
     return _key(_words(_plain(header)))
 
 
+def spaced(header: str) -> str:
+    return " ".join(_ROLES.get(word, word) for word in _words(_plain(header)))
+
+
 @cache
-def _spellings() -> dict[str, str]:
+def spellings() -> dict[str, str]:
     return {key_of(name): c.name for c in COLUMNS for name in (c.name, *c.synonyms)}
 
 
@@ -91,7 +82,7 @@ def recognise(header: str) -> Meaning | None:
     words = _words(_YES_NO_HINT.sub(" ", _DATE_HINT.sub(" ", plain)))
     words = [word for word in words if word not in _FILLERS]
     key = _key(words)
-    if name := _spellings().get(key):
+    if name := spellings().get(key):
         if date_hint and name == "registered":
             order = "".join(part[0] for part in date_hint.groups())
             return Meaning(name, order if order in ("dmy", "mdy") else "")
@@ -102,7 +93,7 @@ def recognise(header: str) -> Meaning | None:
         named = next(name for name in LOCI if name.lower() == locus[2])
         return Meaning(f"{locus[1]}_hla", locus="C" if named == "Cw" else named)
     more = _MORE_ANTIBODIES.fullmatch(key)
-    if more and _spellings().get(more[1]) == "unacceptable_antigens":
+    if more and spellings().get(more[1]) == "unacceptable_antigens":
         return Meaning("unacceptable_antigens")
     return _with_unit(words)
 
@@ -110,7 +101,7 @@ def recognise(header: str) -> Meaning | None:
 def _with_unit(words: list[str]) -> Meaning | None:
     for index, unit in enumerate(words):
         rest = [word for word in words[:index] + words[index + 1 :] if word != "in"]
-        name = _spellings().get(_key(rest)) if index in (0, len(words) - 1) else None
+        name = spellings().get(_key(rest)) if index in (0, len(words) - 1) else None
         units = UNITS.get(_BY_NAME[name].unit, {}) if name else {}
         # In left_lobe_ml (L) the header contradicts itself.
         if name and unit in units and all(units.get(w, units[unit]) == units[unit] for w in rest):
@@ -133,14 +124,9 @@ class Vocabulary:
         for theirs, ours in column_map.items():
             meaning = Meaning(IGNORE) if ours.strip().lower() in ("", IGNORE) else recognise(ours)
             if meaning is None:
-                close = resembles(ours, "pairs")
                 raise UsageError(
                     f"--map {theirs}={ours}: there is no column {ours!r}. "
-                    + (
-                        f"Did you mean {close}?"
-                        if close
-                        else f"Use {', '.join(_BY_NAME)} or ignore."
-                    )
+                    f"Use ignore, or one of {', '.join(_BY_NAME)}."
                 )
             unit = meaning.unit or (meaning.column != IGNORE and _unit_in(theirs, meaning.column))
             self.mapped[_exact(theirs)] = meaning._replace(unit=unit or "", weak=False)
@@ -159,38 +145,3 @@ class Vocabulary:
 
 def _exact(header: str) -> str:
     return "".join(_words(_plain(header))) or header.strip()
-
-
-def resembles(header: str, table: str) -> str | None:
-    """The column that an unknown header may be a misspelling or a variant of."""
-    from difflib import SequenceMatcher
-
-    plain = _plain(header)
-    spaced = " ".join(_words(plain))
-    key = key_of(header)
-    bare = recognise(re.sub(r"[(\[].*", "", header))
-    if bare and not bare.weak and bare.column in BY_TABLE[table]:
-        return bare.column  # with a unit or a remark that we do not know
-    role = re.match("patient|donor|", key)[0]  # type: ignore[index]
-
-    def likeness(spelling: str) -> float:
-        ours, theirs = spelling.removeprefix(role), key.removeprefix(role)
-        close = min(len(ours), len(theirs)) >= 4 and abs(len(ours) - len(theirs)) <= 3
-        if close and sorted(ours) == sorted(theirs):
-            return 1
-        # A shared role would make donor_name look like donor_age.
-        other_role = ours != spelling or not role
-        return SequenceMatcher(None, ours, theirs).ratio() if close and other_role else 0
-
-    spellings = {s: name for s, name in _spellings().items() if name in BY_TABLE[table]}
-    best = max(spellings, key=likeness)
-    if likeness(best) >= 0.85:
-        return spellings[best]
-    if _ABOUT_A_TEST.search(spaced):
-        return None
-    if table == "links":
-        return "compatible" if re.search(_TELLING_IN_LINKS, spaced) else None
-    for pattern, name in _TELLING.items():
-        if table == "pairs" and re.search(pattern, spaced):
-            return name.replace("donor", role or "donor")
-    return None

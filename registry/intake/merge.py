@@ -1,13 +1,13 @@
 """Laying the people of a load over the stored pool. Nothing here changes the stored records."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from registry.intake.batch import UNREAD, Batch, Entry
 from registry.intake.faults import Report, quoted
 from registry.intake.options import ReadOptions
-from registry.intake.records import SHARED, add_donor
+from registry.intake.records import SHARED
+from registry.intake.unnamed import name_donors
 from registry.model.errors import Place
 from registry.model.ids import name_some, natural_order
 from registry.model.people import (
@@ -24,6 +24,7 @@ from registry.model.pool import Pool
 
 Person = TypeVar("Person", Pair, Donor)
 
+_HLA = {"patient_hla", "donor_hla", "unacceptable_antigens"}
 _MOVABLE = (ACTIVE, PAUSED, WITHDRAWN)
 _REPORTED_WHEN_CLEARED = CLINICAL_FIELDS | {"cpra", "patient_age", "right_lobe_willing"}
 
@@ -46,7 +47,7 @@ class Merge:
 
     def add_people(self) -> None:
         self.pairs, self.donors = dict(self.stored.pairs), dict(self.stored.donors)
-        self._name_donors()
+        name_donors(self.batch, self.stored, self.report)
         for id, entry in self.batch.pairs.items():
             self.pairs[id] = self._updated(self.stored.pairs.get(id), Pair(id), entry, entry.values)
         for id, entry in self.batch.donors.items():
@@ -56,36 +57,6 @@ class Merge:
         self._share_with_donors()
         if self.options.replace:
             self._withdraw_the_rest()
-
-    def _name_donors(self) -> None:
-        """A row with no donor_id is about the patient's one donor, who by default has their id."""
-        own: dict[str | None, set[str]] = defaultdict(set)
-        for id, donor in self.stored.donors.items():
-            if "patient_id" not in self.batch.donors.get(id, Entry({}, Place())).values:
-                own[donor.patient_id or donor.bridged_from].add(id)
-        stated: dict[str | None, set[str]] = defaultdict(set)
-        tables = defaultdict(set)
-        for id, entry in self.batch.donors.items():
-            stated[entry.values.get("patient_id")].add(id)
-            tables[entry.values.get("patient_id")].add((entry.place.file, entry.place.sheet))
-        for patient, entries in self.batch.unnamed_donors.items():
-            known = own[patient] | stated[patient]
-            for entry in entries:
-                given = [v for name, v in entry.values.items() if name != "patient_id"]
-                beside = (entry.place.file, entry.place.sheet) in tables[patient]
-                if known and all(v is None for v in given) and (len(known) > 1 or stated[patient]):
-                    for id in own[patient] if not stated[patient] else ():
-                        self.batch.donors.setdefault(id, Entry({}, entry.place))
-                elif len(known) == 1 and not beside:
-                    add_donor(min(known), entry, self.batch, self.report)
-                elif not known or patient in known or beside:
-                    add_donor(patient, entry, self.batch, self.report)
-                else:
-                    self.report.fault(
-                        f"Patient {quoted(patient)} has several donors, and the row names none.",
-                        "Give the donor_id.",
-                        entry.at("donor_id"),
-                    )
 
     def _allowed(self, old: Donor, entry: Entry) -> dict[str, Any]:
         """The stated values, less any change of patient that a load may not make."""
@@ -137,9 +108,28 @@ class Merge:
                 f"Run graft set-status {quoted(target)} {status} first.",
                 entry.at("status"),
             )
+        for name in _HLA & values.keys():
+            values[name] = self._hla(old, name, values[name], entry)
         new = replace(old, **values)
         self._warn_of_changes(old, new, entry)
         return new
+
+    def _hla(self, old: Person, name: str, stated: str | None, entry: Entry) -> str | None:
+        """The same HLA in another spelling is no change, and so sends no override to review."""
+        stored: str | None = getattr(old, name)
+        if stored in (None, stated):
+            return stated
+        from registry.intake import typings
+
+        if stored and name in entry.loci:
+            stated = typings.with_other_loci(stored, stated, entry.loci[name])
+        if not (stored and stated):
+            return stated
+        if name == typings.ANTIBODIES and (lost := typings.antibodies_lost(stored, stated)):
+            self.report.warn(
+                f"{_who(old)} no longer has the antibodies {name_some(lost)}.", entry.at(name)
+            )
+        return stored if typings.same(name, stored, stated) else stated
 
     def _warn_of_changes(self, old: Person, new: Person, entry: Entry) -> None:
         for name in entry.values:

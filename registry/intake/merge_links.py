@@ -110,8 +110,8 @@ def _lay_over(merge: Merge, link_set: LinkSet, links: dict[Gift, Link]) -> None:
             link = link._replace(compatible=False)
         elif listed and link.compatible is None:
             link = make(Link, (*gift, True, *link[3:]))
-        if link.stale and (listed or not link.compatible):
-            link = link._replace(stale=False) if not link.compatible else link
+        if link.stale and not link.compatible:
+            link = link._replace(stale=False)
         if link.compatible is True and ((liver and not link.lobe) or not (listed or link.reason)):
             _refuse_incomplete(merge, link, link_set)
         links[gift] = link

@@ -15,6 +15,7 @@ from registry.intake.merge_links import merge_links
 from registry.intake.options import ReadOptions
 from registry.intake.setup import pool_to_fill
 from registry.intake.sources import Sources
+from registry.intake.tables import NOT_STORED
 from registry.model.errors import Place, UsageError
 from registry.model.pool import Pool
 
@@ -82,7 +83,7 @@ def _read(paths: list[Path], name: str, options: ReadOptions, stored: Pool | Non
         has_antibodies=base.has_antibodies or "unacceptable_antigens" in read,
     )
     checks.warn_of_twin_hospitals(pool.hospitals, report)
-    unknown = dict.fromkeys(quoted(c.header) for c in batch.columns if c.reading == "not stored")
+    unknown = dict.fromkeys(quoted(c.header) for c in batch.columns if c.reading == NOT_STORED)
     if unknown:
         report.warn(f"Columns that are not stored: {', '.join(unknown)}.")
     places = {("pair", id): entry.place for id, entry in batch.pairs.items()}

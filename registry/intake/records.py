@@ -40,7 +40,7 @@ def add_people(table: Table, batch: Batch, report: Report) -> None:
             table.layout.sheet.place(),
         )
     for place, row in _rows(table):
-        entry = Entry(row, place, table.headers)
+        entry = Entry(row, place, table.headers, table.loci)
         patient, donor = row.get("patient_id"), row.get("donor_id")
         if UNREAD in (patient, donor):
             report.incomplete = True
@@ -55,15 +55,13 @@ def add_people(table: Table, batch: Batch, report: Report) -> None:
             of_donor["status"] = of_donor.get("status") or row.get("status")
         else:
             of_pair = {name: value for name, value in row.items() if name in _OF_PAIR}
-            add_pair(patient, Entry(of_pair, place, table.headers), batch, report)
+            add_pair(patient, entry.holding(of_pair), batch, report)
         if "patient_id" in row:
             of_donor["patient_id"] = patient
         if donor is not None:
-            add_donor(donor, Entry(of_donor, place, table.headers), batch, report)
+            add_donor(donor, entry.holding(of_donor), batch, report)
         elif patient is not None:
-            batch.unnamed_donors.setdefault(patient, []).append(
-                Entry(of_donor, place, table.headers)
-            )
+            batch.unnamed_donors.setdefault(patient, []).append(entry.holding(of_donor))
 
 
 def _is_whole(entry: Entry, report: Report) -> bool:
@@ -108,6 +106,7 @@ def add_pair(id: str, entry: Entry, batch: Batch, report: Report) -> None:
 
 
 def _combine(who: str, first: Entry, entry: Entry, report: Report) -> None:
+    first.headers, first.loci = {**entry.headers, **first.headers}, {**entry.loci, **first.loci}
     for name, value in entry.values.items():
         known = first.values.get(name)
         if known is None:
@@ -125,10 +124,9 @@ def _combine(who: str, first: Entry, entry: Entry, report: Report) -> None:
 def _agree(name: str, one: Any, other: Any) -> bool:
     if one == other or name not in ("patient_hla", "unacceptable_antigens"):
         return bool(one == other)
-    from registry.model import hla
+    from registry.intake import typings
 
-    parse = hla.parse_typing if name == "patient_hla" else hla.parse_antibodies
-    return set(parse(one)) == set(parse(other))
+    return typings.same(name, one, other)
 
 
 def add_donor(id: str, entry: Entry, batch: Batch, report: Report) -> None:

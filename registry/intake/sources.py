@@ -7,13 +7,13 @@ from registry.intake.batch import Batch
 from registry.intake.faults import Report, quoted, refusal
 from registry.intake.files import decode, read_bytes
 from registry.intake.headers import Vocabulary
-from registry.intake.layout import Layout, find_table
+from registry.intake.layout import find_table, is_notes
 from registry.intake.options import ReadOptions
+from registry.intake.rows import Layout
 from registry.intake.sheet import Sheet
 from registry.model.errors import Place
 
 _COMPANIONS = {".wmd": ".dat", ".input": ".ndds"}
-_NOTES = ("note", "read", "help", "instruction", "list", "about", "info", "legend", "cover")
 _BESIDE = ("links", "hospitals", "settings")
 
 
@@ -133,7 +133,7 @@ class Sources:
                 Place(str(path)),
             )
         for sheet in others:
-            if not sheet.hidden and not any(word in (sheet.name or "").lower() for word in _NOTES):
+            if not is_notes(sheet):
                 self.report.warn(
                     "Not read, since it has no header that Graft knows.", sheet.place()
                 )
@@ -154,10 +154,11 @@ class Sources:
                 raise refusal(
                     f"{quoted(word)} is not a table.", f"Use {', '.join(_BESIDE)}.", place
                 )
-            other = plain.with_name(f"{plain.stem}.{word}{plain.suffix}")
+            other = plain.with_suffix(f".{word}{plain.suffix}")
             if other.exists():
                 self._read_once(other)
             else:
+                self.report.incomplete = True
                 self.report.fault(
                     f"The pool's {word} are in {other.name}, which is not beside this file.",
                     "Put it there, since the pool is incomplete without it.",

@@ -63,7 +63,7 @@ def read_column(
         reader, how = _reader(source, column, marks, options, report)
     except Unreadable as error:
         report.fault(error.problem, error.fix, source.sheet.place(column=source.header))
-        return [UNREAD] * len(source.cells), "refused"
+        return [UNREAD if str(cell).strip() else None for cell in source.cells], "refused"
     parsed: dict[Cell, Any] = {}
     refused: dict[Cell, Unreadable] = {}
     for cell in source.distinct:
@@ -80,6 +80,9 @@ def read_column(
         cell: value for cell, value in parsed.items() if value is not None and value is not UNREAD
     }
     _warn_of_unlikely(source, column, read, report)
+    if not (source.meaning and source.meaning.locus):
+        emptied = [cell for cell, value in parsed.items() if value is None and str(cell).strip()]
+        source.warn(emptied, "Read as empty", report)
     return list(map(parsed.__getitem__, source.cells)), how
 
 
@@ -92,7 +95,7 @@ def _reader(
             read_locus, meaning.locus
         ), f"HLA-{meaning.locus}, joined with the other loci"
     if column.kind == "date":
-        order = options.date_order or meaning.unit or dates.order_of(source.distinct)
+        order = meaning.unit or options.date_order or dates.order_of(source.distinct)
         if dates.may_be_swapped(source.distinct):
             source.warn(
                 [cell for cell in source.distinct if isinstance(cell, date)],

@@ -16,13 +16,14 @@ from zipfile import ZipFile
 from registry.intake import limits
 from registry.intake.documents import xml_elements
 from registry.intake.number_formats import BUILT_IN, numeric_cell
-from registry.intake.sheet import UNCALCULATED, Cell, Sheet, error_cell
+from registry.intake.sheet import UNCALCULATED, Cell, Sheet, error_cell, too_large
 from registry.intake.workbooks import chunks_of, past_unpacked_limit, whole_part
 from registry.model.errors import Place
 
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _REFERENCE = re.compile(r"([A-Z]{1,3})([0-9]{1,7})")
 _ON = ("1", "true")
+_WIDEST_ROW = 16_384  # the format's own limit, counting formatted empty cells
 _ROW = b'<row r="'
 
 Text = tuple[str, bool]  # and whether any of it is crossed out
@@ -147,9 +148,13 @@ def _column_index(letters: str) -> int:
 
 
 def _fill(sheet: Sheet, elements: Iterable[tuple[str, Element]], book: _Book) -> None:
-    number = 0
+    number = in_row = 0
     for tag, element in elements:
-        if tag == "row":
+        if tag == "c":
+            if (in_row := in_row + 1) > _WIDEST_ROW:
+                raise too_large(sheet.place(number + 1))
+        elif tag == "row":
+            in_row = 0
             previous, number = number, int(element.get("r") or number + 1)
             if number <= previous:
                 raise ValueError(f"row {number} comes after row {previous}")
