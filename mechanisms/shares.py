@@ -6,7 +6,6 @@ a flow delivers it, or its minimum cut parts the worse off from the better off, 
 divided on its own. This is Fujishige's (1980) decomposition; all arithmetic is in integers.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -44,30 +43,17 @@ def fair_shares(sizes: Sequence[int], contested: Sequence[int]) -> list[Share]:
                 unaided.setdefault(sizes[component], []).append(component)
         if not rivals:
             continue
-        miss = _even_miss(Counter(map(sizes.__getitem__, rivals)), supply.bit_count())
+        miss = Fraction(len(rivals) - supply.bit_count(), sum(map(sizes.__getitem__, rivals)))
         unit, step = miss.denominator, miss.numerator
-        demand = {it: unit - step * sizes[it] for it in rivals if unit > step * sizes[it]}
         network = _Network(contested, supply, unit)
-        for component, amount in demand.items():
-            network.deliver(component, amount)
+        for component in rivals:
+            network.deliver(component, max(0, unit - step * sizes[component]))
         if starved := network.starved:
             pending.append(([it for it in rivals if it in starved], supply))
             pending.append(([it for it in rivals if it not in starved], supply & ~network.spent))
         else:
-            shares.append(Share(miss, list(demand), network.flow))
-            pending.append(([it for it in rivals if it not in demand], 0))
+            shares.append(Share(miss, rivals, network.flow))
     return shares + [Share(Fraction(1, size), alike) for size, alike in unaided.items()]
-
-
-def _even_miss(count_by_size: Mapping[int, int], supply: int) -> Fraction:
-    """The q at which the demands max(0, 1 - qs) add up to the supply."""
-    left_out, pairs = -supply, 0
-    for size, count in sorted(count_by_size.items()):
-        if left_out * size >= pairs > 0:
-            break
-        left_out += count
-        pairs += count * size
-    return Fraction(left_out, pairs)
 
 
 class _Network:

@@ -117,6 +117,13 @@ def test_every_step_is_the_one_that_weighted_matchings_take(seed):
     assert_follows_the_paper(random_problem(random.Random(seed), 30), by_weighted_matching)
 
 
+def test_a_pair_that_moves_to_a_better_partner_leaves_no_committed_pair_stranded():
+    square = {"a": "cd", "b": "cd", "c": "ab", "d": "ab"}
+    result = liver(square, square, {}, willing=(), order="abcd", ranks={"c": {"b": 1}})
+    assert result.exchanges == [("a", "d"), ("b", "c")]
+    assert [step.best for step in result.steps] == [("c", "d"), ("c", "d"), ("b",), ("a",)]
+
+
 def test_names_a_cycle_of_the_precedence_digraph():
     nobody = dict.fromkeys("zabc", ())
     with pytest.raises(MechanismError, match="cycle: a → b → c → a"):

@@ -87,7 +87,7 @@ class Scene:
     def describe(self, opening: Opening) -> str:
         pairs: Sequence[str] = [self.name(pair) for pair in opening.pairs]
         if opening.donor is not None:
-            return f"the chain {' → '.join([self.donor_name(opening.donor), *pairs])}"
+            return f"the chain from {self.donor_name(opening.donor)} to {' → '.join(pairs)}"
         if len(pairs) == 2:
             return f"a swap with {pairs[1]}"
         return f"the cycle {' → '.join([*pairs, pairs[0]])}"

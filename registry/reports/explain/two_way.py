@@ -146,7 +146,7 @@ class Lottery(TwoWay):
             probability=chance,
         )
         contested = self.scene.names(group["overdemanded"])
-        compete = f", who compete for swaps with {contested}" if contested else ""
+        compete = f", who between them compete for swaps with {contested}" if contested else ""
         account.say(
             f"It is one of {size} pairs with that chance{compete}. "
             f"Every draw serves {served} of the {size}.",

@@ -40,7 +40,7 @@ def test_priority_names_who_came_first():
 def test_the_lottery_gives_its_odds_and_seed():
     why = explain(example("egalitarian", compatibility="listed"), "egalitarian", "P7", seed=5)
     assert "was 5/7 (about 71%), and the draw with seed 5" in why.text
-    assert "one of 7 pairs with that chance, who compete for swaps with P2" in why.text
+    assert "one of 7 pairs with that chance, who between them compete for swaps with P2" in why.text
     assert "Every draw serves 5 of the 7." in why.text
 
 
