@@ -118,10 +118,10 @@ def test_every_step_is_the_one_that_weighted_matchings_take(seed):
 
 
 def test_a_pair_that_moves_to_a_better_partner_leaves_no_committed_pair_stranded():
-    square = {"a": "cd", "b": "cd", "c": "ab", "d": "ab"}
-    result = liver(square, square, {}, willing=(), order="abcd", ranks={"c": {"b": 1}})
+    graph = {"a": "cd", "b": "cd", "c": "ab", "d": "abe", "e": "d"}
+    result = liver(graph, graph, {}, willing=(), ranks={"c": {"b": 1}, "d": {"e": 1}})
     assert result.exchanges == [("a", "d"), ("b", "c")]
-    assert [step.best for step in result.steps] == [("c", "d"), ("c", "d"), ("b",), ("a",)]
+    assert [step.best for step in result.steps] == [("c", "d"), ("c", "d"), ("b",), ("a",), ()]
 
 
 def test_names_a_cycle_of_the_precedence_digraph():

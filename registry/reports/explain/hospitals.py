@@ -40,11 +40,26 @@ class Credit(Plans):
         name, order = self.scene.pool.pairs[account.pair].hospital, self.details["hospital_order"]
         figures, place = self.details["hospitals"][name], order.index(name) + 1
         account.say(
-            f"Its hospital, {name}, came {place} of {len(order)} in the order drawn with seed "
-            f"{self.scene.run.seed}. It had {figures['matched']} matched, and its credits move "
-            f"from {figure(figures['opening'])} to {figure(figures['closing'])}.",
+            f"Its hospital, {name}, had turn {place} of {len(order)} in the order drawn with seed "
+            f"{self.scene.run.seed}.",
             hospital={"name": name, "place": place, **figures},
         )
+        account.say(_turn(figures["fewest"], figures["most"], figures["matched"]))
+        account.say(
+            f"The hospital opens this run with a balance of {figure(figures['opening'])} credits, "
+            f"and closes it with {figure(figures['closing'])}."
+        )
+
+
+def _turn(fewest: int | None, most: int | None, matched: int) -> str:
+    if most is None:
+        return f"The search was stopped before that turn ended, with {matched} of its own matched."
+    could = "The plans still open at that turn matched"
+    whom = "of its pairs and non-directed donors"
+    if fewest == most:
+        return f"{could} exactly {most} {whom}, so its credits made no difference."
+    got = "not in debt, so it got the most" if matched == most else "in debt, so it got the fewest"
+    return f"{could} from {fewest} to {most} {whom}. With disclosure counted it was {got}."
 
 
 class ByType(Plans):

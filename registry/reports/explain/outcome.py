@@ -3,6 +3,7 @@
 from registry.clinical.verdict import CONFLICT, REVIEW
 from registry.model import Donor, Gift
 from registry.model.people import ACTIVE, OFFERED, TRANSPLANTED
+from registry.model.pool import LIVER
 from registry.model.run import CHAIN, CYCLE, DIRECT, PROPOSED
 from registry.reports.explain.account import Account, count, listing
 from registry.reports.explain.fit import FITS
@@ -144,16 +145,15 @@ def no_exchange(scene: Scene, account: Account) -> str:
 
 
 def _limits(scene: Scene) -> str:
-    cycles = {0: "no cycles", 1: "no cycles", 2: "two-way swaps"}.get(
-        scene.max_cycle, f"cycles of up to {scene.max_cycle} pairs"
-    )
+    longest = scene.max_cycle
+    cycles = "two-way swaps" if longest == 2 else f"cycles of up to {longest} pairs"
     chains = f"chains of up to {count(scene.max_chain, 'patient')}"
     return f"{cycles}, and {chains if scene.max_chain else 'no chains'}"
 
 
 def _consent(scene: Scene) -> str:
     # Nobody is named, so that passing this on puts no pressure on another pair's donor.
-    if scene.pool.organ == "liver":
+    if scene.pool.organ == LIVER:
         need = "a right lobe without consent, or a pair to give up a direct transplant it prefers"
     elif scene.run.mechanism in ("altruistic", "optimal", "credit"):
         need = "a compatible pair to swap on terms that it has not agreed to"

@@ -66,17 +66,20 @@ class Optimal(Plans):
             if any(gift["patient"] == account.pair for gift in exchange["transplants"])
         ]
         if alternatives:
-            numbers = listing([str(number) for number in alternatives])
-            account.say(f"It is included in alternative {numbers}.", alternatives=alternatives)
+            numbers = listing([f"alternative {number}" for number in alternatives])
+            account.say(f"It is included in {numbers}.", alternatives=alternatives)
         if self._rerun is not None:
             self._cost(account, self._rerun)
         return "objectives"
 
     def _plan(self) -> str:
         names = ", then ".join(it["name"] for it in self.details["objectives"])
+        aims = f"the run's objectives ({names})"
+        if self.scene.run.options.require:
+            aims += " with the required pairs included"
         if self.details["proven"]:
-            return f"the chosen plan, which is proven best for the run's objectives ({names})"
-        return f"the best plan found for the run's objectives ({names}), which is not proven best"
+            return f"the chosen plan, which is proven best for {aims}"
+        return f"the best plan found for {aims}, which is not proven best"
 
     def _cost(self, account: Account, rerun: Rerun) -> None:
         scene, run = self.scene, self.scene.run

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from registry.clinical.verdict import Judge
 from registry.matching.checker import Checker
 from registry.matching.solve import solve
-from registry.model import Donor, Exchange, Gift, Link, Options, Pair, Pool
+from registry.model import Donor, Exchange, Gift, Hospital, Link, Options, Pair, Pool
 from registry.reports.explain import Explainer
 
 
@@ -66,8 +66,16 @@ def random_pool(rng, organ, second_donors):
         elif not listed:
             links.append(Link(donor.id, pair.id, **notes))
     compatibility = "listed" if listed else "derived"
+    hospitals = [Hospital(name, 4, rng.choice([-50, 0, 50])) for name in ("North", "South")]
     return Pool.of(
-        "test", pairs, donors, links, organ=organ, compatibility=compatibility, has_antibodies=typed
+        "test",
+        pairs,
+        donors,
+        links,
+        hospitals,
+        organ=organ,
+        compatibility=compatibility,
+        has_antibodies=typed,
     )
 
 
@@ -140,12 +148,16 @@ class Case:
         return self.allowed(self.max_cycle, self.max_chain, self.run.options.allow_review)
 
     def plans(self, exchanges=None):
-        """Each set of pairs that some plan serves, with every direct transplant still open."""
+        """Each set of pairs that some plan serves."""
+        return {it.intersection(self.pool.pairs) for it in self.members_of_plans(exchanges)}
+
+    def members_of_plans(self, exchanges=None):
+        """The pairs and non-directed donors of each plan that serves every compatible pair."""
         used, exchanges = {frozenset()}, self.exchanges if exchanges is None else exchanges
         for members in {frozenset({*pairs, donor} - {None}) for pairs, donor in exchanges}:
             used |= {plan | members for plan in used if not plan & members}
         direct = {pairs[0] for pairs, donor in self.exchanges if len(pairs) == 1 and not donor}
-        return {plan.intersection(self.pool.pairs) for plan in used if direct <= plan}
+        return {plan for plan in used if direct <= plan}
 
 
 def cases(*mechanisms):

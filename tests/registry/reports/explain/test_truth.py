@@ -190,6 +190,25 @@ def test_the_cost_of_including_a_pair(case):
 
 
 @fewer
+@given(cases("credit"))
+def test_what_a_hospital_could_have_got_at_its_turn(case):
+    plans = case.members_of_plans()
+    plans = [plan for plan in plans if len(plan) == max(map(len, plans))]
+    people = [*case.pool.pairs.values(), *case.pool.donors_of[None]]
+    for name in case.run.details["hospital_order"]:
+        own = {it.id for it in people if it.hospital == name}
+        counts = [len(plan & own) for plan in plans]
+        in_debt = case.pool.hospitals[name].credits + 16 * (len(own) - 4) < 0
+        claim = f"from {min(counts)} to {max(counts)} .* was {'in' if in_debt else 'not in'} debt"
+        for why in (case.why[id] for id in own.intersection(case.pool.pairs)):
+            if why.cause not in IMPOSSIBLE:
+                assert re.search(
+                    claim if len(set(counts)) > 1 else f"exactly {counts[0]}", why.text
+                )
+        plans = [it for it in plans if len(it & own) == (min if in_debt else max)(counts)]
+
+
+@fewer
 @given(cases("xcm", "bonus", "rcm"))
 def test_figures_by_type_and_hospital(case):
     direct = {pairs[0] for pairs, _ in case.exchanges if len(pairs) == 1}

@@ -85,6 +85,7 @@ def test_a_pair_that_clashes_with_a_required_one_has_no_cost():
     pool = listed_pool({"a": "bc", "b": "a", "c": "a"})
     why = explain(pool, "optimal", "c", require=("b",))
     assert why.facts["cost"] is None
+    assert "with the required pairs included" in why.text
     assert "found no plan" in why.text
     assert explain(pool, "optimal", "b", require=("b",)).facts["required"]
 
