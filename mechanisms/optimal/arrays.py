@@ -1,0 +1,52 @@
+"""Array types, and the few array idioms that the engine repeats."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.intp]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+def spread(starts: Ints, groups: Ints) -> tuple[Ints, Ints]:
+    """Every member of each of `groups`, where group g is `range(starts[g], starts[g + 1])`.
+
+    Returns each member's position in `groups`, and the member.
+    """
+    sizes = starts[groups + 1] - starts[groups]
+    owner = np.repeat(np.arange(len(groups)), sizes)
+    shift = starts[groups] - (np.cumsum(sizes) - sizes)
+    return owner, np.arange(len(owner)) + shift[owner]
+
+
+def group_starts(ordered: Ints, groups: int) -> Ints:
+    return ordered.searchsorted(np.arange(groups + 1))
+
+
+def run_starts(keys: Ints) -> Flags:
+    """Where each run of equal keys begins."""
+    first = np.ones(len(keys), dtype=bool)
+    first[1:] = keys[1:] != keys[:-1]
+    return first
+
+
+def best_of_each(groups: Ints, merits: Iterable[Floats]) -> Ints:
+    """The position of the best member of each run in `groups`: by each merit, then the first."""
+    first = run_starts(groups)
+    if first.all():
+        return np.arange(len(groups))
+    starts, run = np.flatnonzero(first), np.cumsum(first) - 1
+    leading = np.ones(len(groups), dtype=bool)
+    for merit in merits:
+        top = np.maximum.reduceat(np.where(leading, merit, -np.inf), starts)[run]
+        # Sums that differ only by rounding are a tie, which a later merit should break.
+        leading &= merit >= top - 1e-12 * np.abs(top)
+    at = np.flatnonzero(leading)
+    return at[run_starts(run[at])]
+
+
+def totals(index: Ints, weights: Floats, size: int) -> Floats:
+    """The sum of the weights at each index. No BLAS, whose sums vary with its threads."""
+    return np.bincount(index, weights, size).astype(np.float64, copy=False)

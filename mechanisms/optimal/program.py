@@ -1,0 +1,81 @@
+"""A 0-1 program's constraints: `lower <= A x <= upper`, with A kept as a list of entries."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from mechanisms.optimal.arrays import Flags, Floats, Ints, group_starts, spread, totals
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Entries are sorted by column. The first `members` rows let each member be used once."""
+
+    members: int
+    columns: int
+    lower: Floats
+    upper: Floats
+    row: Ints
+    column: Ints
+    entry: Floats
+
+    @property
+    def rows(self) -> int:
+        return len(self.lower)
+
+    @cached_property
+    def starts(self) -> Ints:
+        return group_starts(self.column, self.columns)
+
+    def prices(self, duals: Floats) -> Floats:
+        """What each column costs when each row has a price."""
+        return totals(self.column, duals[self.row] * self.entry, self.columns)
+
+    def activity(self, chosen: Ints, amounts: Floats | None = None) -> Floats:
+        owner, at = spread(self.starts, chosen)
+        entries = self.entry[at] if amounts is None else self.entry[at] * amounts[owner]
+        return totals(self.row[at], entries, self.rows)
+
+    def allows(self, chosen: Ints, slack: float = 1e-7) -> bool:
+        activity = self.activity(chosen)
+        return bool(((self.lower - slack <= activity) & (activity <= self.upper + slack)).all())
+
+    def uses(self, members: Flags) -> Floats:
+        """How many of these members each column uses."""
+        return self.prices(np.concatenate([members, np.zeros(self.rows - self.members)]))
+
+    def take(self, columns: Ints) -> "Program":
+        owner, at = spread(self.starts, columns)
+        return replace(
+            self, columns=len(columns), row=self.row[at], column=owner, entry=self.entry[at]
+        )
+
+    def with_rows(
+        self, row: Ints, column: Ints, entry: Floats, lower: Floats, upper: Floats
+    ) -> "Program":
+        """With more rows, numbered from 0 in `row`."""
+        order = np.argsort(column, kind="stable")
+        at = self.starts[column[order] + 1]
+        return replace(
+            self,
+            lower=np.concatenate([self.lower, lower]),
+            upper=np.concatenate([self.upper, upper]),
+            row=np.insert(self.row, at, row[order] + self.rows),
+            column=np.insert(self.column, at, column[order]),
+            entry=np.insert(self.entry, at, entry[order]),
+        )
+
+    def with_row(self, entries: Floats, lower: float, upper: float = np.inf) -> "Program":
+        column = np.flatnonzero(entries)
+        sides = np.array([lower], dtype=float), np.array([upper], dtype=float)
+        return self.with_rows(np.zeros_like(column), column, entries[column], *sides)
+
+    def after(self, chosen: Ints) -> tuple[Ints, "Program"]:
+        """The columns that are still free once these are chosen, and the program on those."""
+        activity = self.activity(chosen)
+        full = activity >= self.upper
+        full[self.members :] = False
+        free = np.flatnonzero(self.uses(full[: self.members]) == 0)
+        rest = self.take(free)
+        return free, replace(rest, lower=self.lower - activity, upper=self.upper - activity)

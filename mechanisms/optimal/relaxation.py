@@ -1,0 +1,124 @@
+"""The linear relaxation: its bound, and what that bound rules out.
+
+For any prices y on the rows, a plan x is worth  y·(A x) + Σ reduced[j] x[j],  where
+reduced = merits − yA. So the bound and the fixing hold whether or not the solver's y is optimal.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mechanisms.optimal import highs
+from mechanisms.optimal.arrays import Floats, Ints, spread, totals
+from mechanisms.optimal.program import Program
+from mechanisms.optimal.watch import Watch
+
+_EPSILON = float(np.finfo(float).eps)
+_NEARLY_WORTHWHILE = -0.007  # of the largest merit: columns this close are priced in as well
+_MOST_RAISES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """No plan is worth more than `bound`. `amounts` is the best fractional plan."""
+
+    program: Program
+    amounts: Floats
+    duals: Floats
+    reduced: Floats
+    bound: float
+    working: Ints  # the columns that were priced in
+
+    def within(self, target: float) -> tuple[Ints, Program]:
+        """The columns that a plan worth `target` could use, and the program on just those.
+
+        What a plan falls short of the bound is the sum of its columns' reduced costs and of its
+        rows' slack at their prices. No one term can exceed the whole.
+        """
+        program, spare = self.program, max(self.bound - target, 0)
+        columns = np.flatnonzero(self.reduced >= -spare)
+        fractional = totals(program.row, program.entry % 1, program.rows) > 0
+        tight = (np.abs(self.duals) > spare) & ~fractional
+        lower = np.where(tight & (self.duals > 0), np.floor(program.upper), program.lower)
+        upper = np.where(tight & (self.duals < 0), np.ceil(program.lower), program.upper)
+        return columns, replace(program.take(columns), lower=lower, upper=upper)
+
+    def least(self, narrowed: Program, columns: Ints) -> float:
+        """No plan of a program that `within` gave is worth less than this."""
+        program = self.program
+        reach = np.zeros(program.rows)  # of a row's activity, either side of zero
+        np.maximum.at(reach, narrowed.row, np.abs(narrowed.entry))
+        reach[program.members :] *= program.members
+        lower, upper = np.maximum(narrowed.lower, -reach), np.minimum(narrowed.upper, reach)
+        losses = np.sort(np.minimum(self.reduced[columns], 0))[: program.members]
+        return float(np.minimum(self.duals * lower, self.duals * upper).sum() + losses.sum())
+
+
+def relax(
+    program: Program, merits: Floats, start: Ints, watch: Watch, cutoff: float = -np.inf
+) -> Relaxation:
+    """Solve on a few columns, and price in more until none pays or the bound is below `cutoff`."""
+    scale = float(np.abs(merits).max(initial=0)) or 1.0
+    largest = np.ones(program.rows)
+    np.maximum.at(largest, program.row, np.abs(program.entry))
+    penalties, raises = 4 * scale / largest, 0
+    chosen = np.zeros(program.columns, dtype=bool)
+    chosen[start] = True
+    if program.columns <= 2 * program.rows + 1000:
+        chosen[:] = True
+    elif len(start) < program.members:
+        chosen[best_per_row(program, merits / scale, np.flatnonzero(~chosen))] = True
+    while True:
+        working = np.flatnonzero(chosen)
+        some, duals, broken = highs.relax(program.take(working), merits[working], penalties, watch)
+        duals[np.isinf(np.where(duals > 0, program.upper, program.lower))] = 0
+        reduced = merits - program.prices(duals)
+        bound = _safe_bound(program, merits, duals, reduced)
+        if bound < cutoff:
+            break
+        if (reduced[~chosen] > 1e-7 * scale).any():
+            candidates = np.flatnonzero((reduced > _NEARLY_WORTHWHILE * scale) & ~chosen)
+            chosen[best_per_row(program, reduced / scale, candidates)] = True
+        elif broken > 1e-5 and raises < _MOST_RAISES:
+            penalties, raises = penalties * 8, raises + 1
+        else:
+            break
+    amounts = np.zeros(program.columns)
+    amounts[working] = some
+    return Relaxation(program, amounts, duals, reduced, bound, working)
+
+
+def scatter(columns: Ints) -> Floats:
+    """A fixed number from 0 to 1 for each column, to break ties without favouring any region."""
+    mixed = (columns.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+    return np.asarray(mixed >> np.uint64(11), dtype=np.float64) / 2.0**53
+
+
+def _safe_bound(program: Program, merits: Floats, duals: Floats, reduced: Floats) -> float:
+    priced = duals != 0
+    sides = (duals[priced] * np.where(duals > 0, program.upper, program.lower)[priced]).tolist()
+    # A plan has at most one column per member.
+    gains = np.sort(reduced[reduced > 0])[::-1][: program.members].tolist()
+    # Each reduced cost is a sum of `width` rounded products; the totals are rounded just once.
+    width = int(np.diff(program.starts).max(initial=0)) + 1
+    term = max(
+        np.abs(merits).max(initial=0), np.abs(duals[program.row] * program.entry).max(initial=0)
+    )
+    size = math.fsum(map(abs, sides + gains)) + (program.members + 1) * width * float(term)
+    return math.fsum(sides + gains) + 2 * (width + 1) * _EPSILON * size
+
+
+def best_per_row(program: Program, gains: Floats, candidates: Ints, each: int = 2) -> Ints:
+    """The best few candidates of every row. The best overall would crowd round a few patients."""
+    rank = gains[candidates] + 3e-4 * scatter(candidates)
+    owner, at = spread(program.starts, candidates)
+    row = program.row[at]
+    picked = np.zeros(len(candidates), dtype=bool)
+    for _ in range(each):
+        ranks, best = rank[owner], np.full(program.rows, -np.inf)
+        np.maximum.at(best, row, ranks)
+        picked[owner[ranks == best[row]]] = True
+        rank[picked] = -np.inf
+    return candidates[picked]

@@ -1,0 +1,58 @@
+"""Listing cycles and chains as rows of members, a bounded block at a time."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from mechanisms.optimal.arrays import Flags, Ints
+from mechanisms.optimal.market import Market
+
+_CELLS_AT_ONCE = 1 << 20
+
+# Told of each piece of work, in array entries. It may raise to stop the listing.
+Spend = Callable[[int], None]
+
+
+def cycles(market: Market, longest: int, spend: Spend) -> Iterator[Ints]:
+    """Every cycle of two or more, once: from its first patient."""
+    size = len(market.patients)
+    gives = market.gives[:size]
+    takes = np.ascontiguousarray(gives.T)
+    for start in range(size):
+        # home[k] holds the later patients from whom k + 1 gifts or fewer can lead back.
+        later = np.arange(size) > start
+        near = takes[start] & later
+        home = [np.flatnonzero(near)]
+        for _ in range(min(longest, size - start) - 2):
+            near = near | (takes[home[-1]].any(axis=0) & later)
+            home.append(np.flatnonzero(near))
+        for paths in _paths(gives, np.array([[start]]), home[::-1], spend):
+            yield paths[takes[start][paths[:, -1]]]
+
+
+def chains(market: Market, longest: int, spend: Spend) -> Iterator[Ints]:
+    """Every chain: its non-directed donor, then its patients."""
+    patients = np.arange(len(market.patients))
+    starts = np.arange(len(patients), market.members)[:, None]
+    return _paths(market.gives, starts, [patients] * longest, spend)
+
+
+def _paths(gives: Flags, starts: Ints, stages: list[Ints], spend: Spend) -> Iterator[Ints]:
+    """Every path without repeats that takes its next member from each stage in turn."""
+    stack = [starts] if stages else []
+    while stack:
+        paths = stack.pop()
+        stage = stages[paths.shape[1] - 1]
+        room = 1 + _CELLS_AT_ONCE // (gives.shape[1] + 1)
+        if len(paths) > room:
+            stack.append(paths[room:])
+            paths = paths[:room]
+        row, column = np.nonzero(gives[paths[:, -1]][:, stage])
+        longer = np.column_stack([paths[row], stage[column]])
+        spend(longer.size + 500)
+        # Nobody gives to the start again, or to themselves.
+        longer = longer[(longer[:, 1:-2] != longer[:, -1:]).all(axis=1)]
+        if len(longer):
+            yield longer
+            if paths.shape[1] < len(stages):
+                stack.append(longer)

@@ -1,0 +1,160 @@
+"""Maximising one objective with proof, and holding it while the next is maximised."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mechanisms.optimal import dive, highs
+from mechanisms.optimal.arrays import Floats, Ints
+from mechanisms.optimal.program import Program
+from mechanisms.optimal.relaxation import Relaxation, relax
+from mechanisms.optimal.scale import Scaled
+from mechanisms.optimal.watch import Watch
+
+_QUICK_TO_PROVE = 1500  # columns
+_SLOW_TO_PROVE = 10_000
+_MOST_DIVES = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """The plans still in question: a program on some of a model's columns, which `ids` names."""
+
+    ids: Ints
+    program: Program
+
+    @classmethod
+    def whole(cls, program: Program) -> "Space":
+        return cls(np.arange(program.columns), program)
+
+    def with_row(self, entries: Floats, lower: float, upper: float = np.inf) -> "Space":
+        """`entries` has one for each of the model's columns."""
+        return replace(self, program=self.program.with_row(entries[self.ids], lower, upper))
+
+    def rough_bound(self, values: Floats) -> float:
+        """Without solving: no member is worth more than its share of its best column."""
+        program = self.program
+        shares = values[self.ids] / program.uses(np.ones(program.members, dtype=bool))
+        best = np.zeros(program.rows)
+        np.maximum.at(best, program.row, shares[program.column])
+        return math.fsum(best[: program.members].tolist()) * (1 + 1e-12)
+
+
+class Level:
+    """The search of one space for its best plan. Plans are arrays of the model's column ids.
+
+    `plan` is the best found and `bound` the most that any could be worth. `proven` with no plan
+    means that the space is empty.
+    """
+
+    def __init__(self, space: Space, values: Floats, start: Ints | None, name: str = "") -> None:
+        self.space, self.name, self.proven = space, name, False
+        self._values, self._scaled = values, Scaled.of(values[space.ids])
+        self._merits = self._scaled.merits
+        self._ceiling = self._scaled.floor(space.rough_bound(values) / self._scaled.unit)
+        self._least = float(self._merits.min(initial=0)) * space.program.members
+        self._best: Ints | None = None
+        self._worth = self._least - 1
+        self._root: Relaxation | None = None
+        if start is not None and np.isin(start, space.ids).all():
+            self._offer(space.ids.searchsorted(start))
+
+    @property
+    def plan(self) -> Ints | None:
+        return None if self._best is None else self.space.ids[np.sort(self._best)]
+
+    @property
+    def bound(self) -> float:
+        return self._ceiling * self._scaled.unit
+
+    def solve(self, watch: Watch) -> "Level":
+        with watch.until_stopped():
+            self._search(watch)
+            self.proven = True
+        if not self.proven:
+            start = np.empty(0, dtype=np.intp) if self._best is None else self._best
+            self._offer(dive.filled(self.space.program, self._merits, start))
+        return self
+
+    def held(self) -> Space:
+        """The plans that are as good as the proven best."""
+        scaled, space = self._scaled, self.space
+        lower = self._worth if scaled.whole else self._worth - scaled.step
+        upper = self._worth if scaled.whole else np.inf
+        columns, program, least = np.arange(len(space.ids)), space.program, self._least
+        if self._root is not None:
+            columns, program = self._root.within(lower)
+            least = max(least, self._root.least(program, columns))
+        # Often the narrowed program has no worse plan, and is easier without the row.
+        if least < (lower - 0.5 if scaled.whole else lower):
+            program = program.with_row(self._merits[columns], lower, upper)
+        return Space(space.ids[columns], program)
+
+    @property
+    def _closed(self) -> bool:
+        return self._ceiling < self._worth + self._scaled.step
+
+    def _offer(self, plan: Ints | None) -> None:
+        if plan is not None and self.space.program.allows(plan):
+            worth = math.fsum(self._merits[plan].tolist())
+            if worth > self._worth:
+                self._best, self._worth = plan, worth
+
+    def _search(self, watch: Watch) -> None:
+        program, scaled = self.space.program, self._scaled
+        if self._closed and (self._best is None or not self._merits.any()):
+            return
+        self._report(watch)
+        start = np.empty(0, dtype=np.intp) if self._best is None else self._best
+        root = self._root = relax(program, self._merits, start, watch, self._least)
+        self._ceiling = min(self._ceiling, scaled.floor(root.bound))
+        self._offer(dive.rounded(root))
+        costs = np.sort(np.maximum(-root.reduced, 0))
+        # The gap that is tried grows until it holds the best plan. A small one is quick to search.
+        size, gap = int(1.2 * np.count_nonzero(root.amounts > 1e-6)), 0.0
+        while not self._closed:
+            self._report(watch)
+            size = max(size, 300)
+            gap = max(1.5 * gap, costs[size] if size < len(costs) else np.inf)
+            if not scaled.whole:
+                gap = max(gap, 2.0)
+            target = max(root.bound - gap, self._worth + scaled.whole)
+            self._settle(
+                root, min(self._ceiling, math.ceil(target) if scaled.whole else target), watch
+            )
+            size *= 2
+
+    def _settle(self, root: Relaxation, target: float, watch: Watch) -> None:
+        """Find the best plan if it is worth `target`, or else prove that none is."""
+        scaled = self._scaled
+        size = int(np.count_nonzero(root.reduced >= target - root.bound))
+        dives = (size > _QUICK_TO_PROVE) + min(size // _SLOW_TO_PROVE, _MOST_DIVES - 1)
+        for attempt in range(dives):
+            self._offer(
+                dive.dive(
+                    root, self._merits, max(target, self._worth + scaled.step), attempt, watch
+                )
+            )
+            if self._worth >= target:
+                break
+        if self._closed:
+            return
+        target = max(target, self._worth + 1 if scaled.whole else self._worth - scaled.step)
+        columns, program = root.within(target)
+        merits = self._merits[columns]
+        enough = self._ceiling - scaled.step / 2
+        found = highs.branch(program.with_row(merits, target), merits, watch, enough)
+        if found.chosen is not None:
+            self._offer(columns[found.chosen])
+        if found.complete:
+            self._ceiling = max(self._worth, target - scaled.whole)
+        if not self._closed:
+            watch.check()
+
+    def _report(self, watch: Watch) -> None:
+        watch.check()
+        if self.name:
+            unit = self._scaled.unit
+            so_far = "" if self._best is None else f"{abs(self._worth) * unit:.6g} so far, "
+            watch.progress(f"{self.name}: {so_far}bound {abs(self.bound):.6g}")

@@ -1,0 +1,53 @@
+"""How a caller follows a solve and limits it, since the engine has no clock of its own."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+class Stopped(Exception):
+    """The caller asked to stop. It never leaves the engine, which returns its best plan."""
+
+
+@dataclass
+class Watch:
+    """`stop` is polled often. A model that would need more than `memory` bytes is refused."""
+
+    stop: Callable[[], bool] = lambda: False
+    progress: Callable[[str], None] = lambda message: None
+    memory: int = 8 << 30
+    stopped: bool = False
+    interrupted: bool = False  # by Ctrl-C
+
+    def should_stop(self) -> bool:
+        self.stopped = self.stopped or self.stop()
+        return self.stopped
+
+    def check(self) -> None:
+        if self.should_stop():
+            raise Stopped
+
+    @contextmanager
+    def until_stopped(self) -> Iterator[None]:
+        """Run a block, and leave it quietly on a stop or on Ctrl-C."""
+        # An exception must not be thrown through the solver's C++, so Ctrl-C only sets a flag.
+        ours = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if ours:
+            signal.signal(signal.SIGINT, self._interrupt)
+        try:
+            yield
+        except Stopped:
+            pass
+        except KeyboardInterrupt:
+            self._interrupt()
+        finally:
+            if ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _interrupt(self, *_: object) -> None:
+        self.stopped = self.interrupted = True

@@ -1,0 +1,141 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from mechanisms.errors import MechanismError
+from mechanisms.optimal import OBJECTIVES, Exchange, Market, Objective, optimal
+from tests.mechanisms.exchange_oracle import MINIMISED, cases
+
+orders = st.lists(st.sampled_from(list(OBJECTIVES)), min_size=1, max_size=5, unique=True)
+cycle_limits = st.sampled_from([3, 2, 4, 0, 9])
+chain_limits = st.sampled_from([3, 2, 4, 1, 0, 9])
+
+
+def reported(plan):
+    return tuple(-it.value if it.name in MINIMISED else it.value for it in plan.objectives)
+
+
+def assert_best(case, names, max_cycle, max_chain):
+    plan = optimal(case.market(), names, max_cycle, max_chain)
+    case.check(plan.exchanges, max_cycle, max_chain)
+    best = max(case.merits(names, each) for each in case.plans(max_cycle, max_chain, names))
+    assert case.merits(names, plan.exchanges) == pytest.approx(best, abs=1e-7)
+    assert reported(plan) == pytest.approx(best, abs=1e-7)
+    assert plan.proven
+    assert all(it.bound == it.value for it in plan.objectives)
+
+
+@pytest.mark.parametrize("name", OBJECTIVES)
+@settings(max_examples=max(settings().max_examples // 4, 25))
+@given(cases(), cycle_limits, chain_limits, st.booleans())
+def test_each_objective_matches_brute_force(name, case, max_cycle, max_chain, as_tie_break):
+    first = ["transplants"] if as_tie_break or name in MINIMISED else []
+    assert_best(case, [*first, name], max_cycle, max_chain)
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(cases(), orders, cycle_limits, chain_limits)
+def test_any_order_of_objectives_matches_brute_force(case, names, max_cycle, max_chain):
+    assert_best(case, names, max_cycle, max_chain)
+
+
+@given(cases(6), orders, cycle_limits, chain_limits)
+def test_alternatives_are_the_next_best_plans(case, names, max_cycle, max_chain):
+    plan = optimal(case.market(), names, max_cycle, max_chain, alternatives=4)
+    every = case.plans(max_cycle, max_chain, names)
+    routes = [frozenset(map(case.route, it.exchanges)) for it in (plan, *plan.alternatives)]
+    others = [it for it in every if it and frozenset(map(case.route, it)) != routes[0]]
+    expected = sorted((case.merits(names, it) for it in others), reverse=True)[:4]
+    assert len(set(routes)) == len(routes) == len(expected) + 1
+    for other, merits in zip(plan.alternatives, expected, strict=True):
+        case.check(other.exchanges, max_cycle, max_chain)
+        assert case.merits(names, other.exchanges) == pytest.approx(merits, abs=1e-7)
+        assert reported(other) == pytest.approx(merits, abs=1e-7)
+    assert plan.exchanges == optimal(case.market(), names, max_cycle, max_chain).exchanges
+
+
+@given(cases(), orders, st.data())
+def test_a_requirement_is_met_at_least_cost_or_named(case, names, data):
+    patients = case.market().patients
+    required = data.draw(st.sets(st.sampled_from(patients), max_size=3)) if patients else set()
+
+    def meets(exchanges):
+        return required <= {patient for each in exchanges for patient in each.patients}
+
+    possible = [case.merits(names, it) for it in case.plans(3, 3, names) if meets(it)]
+    if possible:
+        plan = optimal(case.market(), names, require=sorted(required))
+        assert meets(plan.exchanges)
+        assert case.merits(names, plan.exchanges) == pytest.approx(max(possible), abs=1e-7)
+    else:
+        with pytest.raises(MechanismError, match="|".join(required)):
+            optimal(case.market(), names, require=sorted(required))
+
+
+def test_a_requirement_that_fails_names_only_the_pairs_at_fault():
+    market = Market.of({"a": ["b"], "b": ["a", "c"], "c": ["b"], "d": ["a"]})
+    with pytest.raises(MechanismError, match=r"transplants required pair d\. Drop"):
+        optimal(market, require=["a", "d"])
+    with pytest.raises(MechanismError, match="all of required pairs a, c: at most 1"):
+        optimal(market, require=["a", "c"])
+    with pytest.raises(MechanismError, match="pair z cannot be required"):
+        optimal(market, require=["z"])
+
+
+def test_the_donor_who_closes_a_chain_is_chosen_for_the_uk_score():
+    market = Market.of(
+        {"n": ["p"], "old": [], "young": []},
+        {"n": None, "old": "p", "young": "p"},
+        age={"n": 30, "old": 65, "young": 32},
+    )
+    plan = optimal(market, ["uk-score"])
+    assert plan.exchanges == (Exchange((("n", "p"),), "young"),)
+    assert plan.objectives[0].value == pytest.approx(1 + 3 + 68**2 / 100_000)
+
+
+@pytest.mark.parametrize("gifts", [{}, {"a": [], "b": []}, {"a": ["b"], "b": ["c"], "c": []}])
+def test_a_pool_with_no_cycle_has_an_empty_proven_plan(gifts):
+    plan = optimal(Market.of(gifts), list(OBJECTIVES), alternatives=2)
+    assert (plan.exchanges, plan.alternatives, plan.proven) == ((), (), True)
+    assert {(it.value, it.bound) for it in plan.objectives} == {(0, 0)}
+
+
+def test_nothing_recurses_along_a_long_cycle_or_chain():
+    ids = [f"{number:04}" for number in range(1100)]
+    ring = dict(zip(ids, ([id] for id in [*ids[1:], ids[0]]), strict=True))
+    assert optimal(Market.of(ring), max_cycle=10**9).transplants == 1100
+    line = {**ring, ids[299]: [], "n": [ids[0]]}
+    assert optimal(Market.of(line, {"n": None}), max_chain=10**9).transplants == 300
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1 / 3, 1e12])
+def test_the_size_of_the_scores_does_not_matter(unit):
+    gifts = {"a": {"b": unit, "c": 1.000001 * unit}, "b": {"a": unit}, "c": {"a": unit}}
+    (exchange,) = optimal(Market.of(gifts), ["score", "transplants"]).exchanges
+    assert set(exchange.patients) == {"a", "c"}
+
+
+def test_a_python_user_can_add_an_objective():
+    market = Market.of({"a": ["b", "c"], "b": ["a"], "c": ["a"]})
+    for at, child in ((1, "b"), (2, "c")):
+        by_exchange = Objective.per_exchange("child", lambda it, id=child: id in it.patients)
+        by_gift = Objective.per_gift("child", lambda it, at=at: it.receiver == at)
+        for objective in (by_exchange, by_gift):
+            (exchange,) = optimal(market, ["transplants", objective]).exchanges
+            assert child in exchange.patients
+
+
+def test_bad_input_is_refused():
+    market = Market.of({"a": ["b"], "b": ["a"]})
+    with pytest.raises(MechanismError, match="Did you mean transplants"):
+        optimal(market, ["transplant"])
+    with pytest.raises(MechanismError, match="at least one objective"):
+        optimal(market, [])
+    with pytest.raises(MechanismError, match="negative"):
+        optimal(market, max_chain=-1)
+    with pytest.raises(MechanismError, match="Objective odd gave a value that is not a finite"):
+        optimal(market, [Objective.per_exchange("odd", lambda exchange: float("nan"))])
+    with pytest.raises(MechanismError, match="Patient b has no donor"):
+        Market.of({"a": ["b"]})
+    with pytest.raises(MechanismError, match="from 0 to 1"):
+        Market.of({"a": ["a"]}, success=70)
