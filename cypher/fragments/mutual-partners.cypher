@@ -3,12 +3,12 @@
 WITH pair, donors, pairs, COLLECT {
   UNWIND donors AS donor
   MATCH (donor)-[gift:CAN_DONATE]->(target)
-  WHERE $allow_review OR NOT gift.review
+  WHERE toBoolean($allow_review) OR NOT gift.review
   RETURN DISTINCT target
 } AS receivers
 WITH pair, donors, pairs, COLLECT {
   MATCH (pair)<-[gift:CAN_DONATE]-(giver)
-  WHERE $allow_review OR NOT gift.review
+  WHERE toBoolean($allow_review) OR NOT gift.review
   WITH giver, head([(giver)<-[:HAS_DONOR]-(own) | own]) AS partner
   WHERE partner IN receivers AND partner IN pairs
     AND giver.status = 'active' AND NOT giver.id IN $exclude_donors

@@ -3,6 +3,6 @@
 RETURN pair.id AS source, COLLECT {
   UNWIND donors AS donor
   MATCH (donor)-[gift:CAN_DONATE]->(target)
-  WHERE target IN pairs AND ($allow_review OR NOT gift.review)
+  WHERE target IN pairs AND (toBoolean($allow_review) OR NOT gift.review)
   RETURN DISTINCT target.id
 } AS targets

@@ -108,5 +108,4 @@ def _large_grafts(pool: Pool, edges: Edges) -> Iterator[str]:
 
 
 def _named(edges: Edges) -> str:
-    ends = zip(edges.donor.tolist(), edges.pair.tolist(), strict=True)
-    return name_some((f"{edges.donors[d]} to {edges.pairs[p]}" for d, p in ends), most=5)
+    return name_some((f"{donor} to {patient}" for donor, patient in edges.ends()), most=5)

@@ -8,44 +8,42 @@ from registry.clinical.edges import build_edges
 from registry.matching.checker import check
 from registry.matching.problem import Problem, Progress, silent
 from registry.matching.subgraphs import SUBGRAPHS
-from registry.matching.table import COMMON_OPTIONS, MECHANISMS, Mechanism, mechanism_named
-from registry.model import Exchange, Options, Pool, Run, UnsuitableError, UsageError
+from registry.matching.table import (
+    LARGEST_SEED,
+    MECHANISMS,
+    Mechanism,
+    check_options,
+    mechanism_named,
+)
+from registry.model import Exchange, Options, Pool, Run, UnsuitableError
 from registry.model.edges import Edges
 from registry.model.ids import name_some, natural_key, natural_order
 from registry.model.run import CHAIN, CYCLE, DIRECT
 
-# Whole numbers up to here survive Neo4j, and JSON readers that hold numbers as doubles.
-LARGEST_SEED = 2**53 - 1
-
 
 def solve(
-    pool: Pool, mechanism: str, options: Options | None = None, progress: Progress = silent
+    pool: Pool,
+    mechanism: str,
+    options: Options | None = None,
+    progress: Progress = silent,
+    edges: Edges | None = None,
 ) -> Run:
-    """Match a pool in memory, on the same subgraphs that Cypher builds for `match`."""
+    """Match a pool in memory, on the same subgraphs that Cypher builds for `match`.
+
+    Pass the pool's `edges` if they have been built already.
+    """
     row = mechanism_named(mechanism)
     options = settle(row, options or Options(), pool)
     pool = pool.in_play(options.exclude)
-    edges = usable_edges(pool, options)
+    edges = usable_edges(pool, options, edges)
     graphs = {name: SUBGRAPHS[name](pool, edges) for name in row.subgraphs}
     return run_mechanism(row, Problem(pool, edges, graphs, options, progress))
 
 
-def usable_edges(pool: Pool, options: Options) -> Edges:
-    edges = build_edges(pool)
+def usable_edges(pool: Pool, options: Options, edges: Edges | None = None) -> Edges:
+    """The gifts that a run may use among the people in play, who are all of `pool`."""
+    edges = build_edges(pool) if edges is None else edges.among(pool.donors, pool.pairs)
     return edges if options.allow_review or not edges.review.any() else edges.where(~edges.review)
-
-
-def check_options(row: Mechanism, options: Options) -> None:
-    """Refuse what is wrong whatever the pool, before any work is done."""
-    for name in options.given():
-        if name not in (*COMMON_OPTIONS, *row.options):
-            takers = [other.name for other in MECHANISMS.values() if name in other.options]
-            raise UsageError(
-                f"{row.name} takes no --{name.replace('_', '-')}. "
-                f"Leave it out, or use {' or '.join(takers)}."
-            )
-    if options.seed is not None and not 0 <= options.seed <= LARGEST_SEED:
-        raise UsageError(f"--seed must be a whole number from 0 to {LARGEST_SEED}.")
 
 
 def settle(row: Mechanism, options: Options, pool: Pool) -> Options:

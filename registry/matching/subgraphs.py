@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from registry.matching.typed_subgraphs import TYPED_SUBGRAPHS
 from registry.model import Pool
 from registry.model.edges import LOBE_CODE, Edges
 from registry.model.people import RIGHT
@@ -104,4 +105,5 @@ SUBGRAPHS: dict[str, Callable[[Pool, Edges], Lists]] = {
     "rational": rational,
     "reduced": reduced,
     "precedence": precedence,
+    **TYPED_SUBGRAPHS,
 }

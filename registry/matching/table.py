@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
 
-from registry.model import UsageError
+from registry.model import Options, UsageError
 from registry.model.pool import KIDNEY, LIVER
 
 COMMON_OPTIONS = ("seed", "exclude", "allow_review")
+# Whole numbers up to here survive Neo4j, and JSON readers that hold numbers as doubles.
+LARGEST_SEED = 2**53 - 1
 
 
 @dataclass(frozen=True)
@@ -81,3 +83,16 @@ def mechanism_named(name: str) -> Mechanism:
     if name not in MECHANISMS:
         raise UsageError(f"There is no mechanism {name!r}. Use one of {', '.join(MECHANISMS)}.")
     return MECHANISMS[name]
+
+
+def check_options(row: Mechanism, options: Options) -> None:
+    """Refuse what is wrong whatever the pool, before any work is done."""
+    for name in options.given():
+        if name not in (*COMMON_OPTIONS, *row.options):
+            takers = [other.name for other in MECHANISMS.values() if name in other.options]
+            raise UsageError(
+                f"{row.name} takes no --{name.replace('_', '-')}. "
+                f"Leave it out, or use {' or '.join(takers)}."
+            )
+    if options.seed is not None and not 0 <= options.seed <= LARGEST_SEED:
+        raise UsageError(f"--seed must be a whole number from 0 to {LARGEST_SEED}.")

@@ -1,8 +1,9 @@
 """The medically possible gifts of a pool, as arrays. Imported only where numpy is needed."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,3 +68,34 @@ class Edges:
         starts = self.donor.searchsorted(np.arange(len(self.donors) + 1)).tolist()
         for index, id in enumerate(self.donors):
             yield id, slice(starts[index], starts[index + 1])
+
+    def among(self, donors: Container[str], pairs: Container[str]) -> "Edges":
+        """The edges between some of the people, indexed afresh."""
+        has_donor = np.array([id in donors for id in self.donors], dtype=bool)
+        has_pair = np.array([id in pairs for id in self.pairs], dtype=bool)
+        kept = self.where(has_donor[self.donor] & has_pair[self.pair])
+        return replace(
+            kept,
+            donors=tuple(compress(self.donors, has_donor)),
+            pairs=tuple(compress(self.pairs, has_pair)),
+            donor=(has_donor.cumsum() - 1)[kept.donor],
+            pair=(has_pair.cumsum() - 1)[kept.pair],
+        )
+
+    def missing_from(self, other: "Edges") -> "Edges":
+        """The edges that `other` lacks, or holds with other properties."""
+        if not len(other):
+            return self
+        donor = np.array([other.donor_index.get(id, -1) for id in self.donors], np.intp)[self.donor]
+        pair = np.array([other.pair_index.get(id, -1) for id in self.pairs], np.intp)[self.pair]
+        at = other._keys.searchsorted(donor * len(other.pairs) + pair).clip(max=len(other) - 1)
+        same = (other.donor[at] == donor) & (other.pair[at] == pair)
+        same &= (other.lobe[at] == self.lobe) & (other.review[at] == self.review)
+        for theirs, ours in ((other.score[at], self.score), (other.success[at], self.success)):
+            same &= (theirs == ours) | (np.isnan(theirs) & np.isnan(ours))
+        return self.where(~same)
+
+    def ends(self) -> Iterator[tuple[str, str]]:
+        """The donor and the patient of each edge."""
+        for donor, pair in zip(self.donor.tolist(), self.pair.tolist(), strict=True):
+            yield self.donors[donor], self.pairs[pair]

@@ -88,3 +88,14 @@ class Run:
             "options": self.options.to_json(),
             "notes": list(self.notes),
         }
+
+
+@dataclass(frozen=True)
+class Settlement:
+    """The new status of an exchange, and of each of its gifts."""
+
+    number: int
+    status: str
+    gifts: tuple[str, ...]
+    failed_donor: str | None = None
+    reason: str | None = None

@@ -1,0 +1,9 @@
+// Points `person` at the hospital that its property names.
+CALL (person) {
+  MATCH (person)-[old:REGISTERED_AT]->()
+  DELETE old
+}
+CALL (person) {
+  MATCH (hospital:Hospital {pool: $pool, name: person.hospital})
+  CREATE (person)-[:REGISTERED_AT]->(hospital)
+}

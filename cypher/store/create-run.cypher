@@ -1,0 +1,30 @@
+// Returns nothing. Stores a run with its matching, its steps and its classes.
+MATCH (registry:Registry), (snapshot:Snapshot {digest: $properties.snapshot})
+SET registry.runs = $properties.number
+CREATE (run:Run)-[:MADE_FROM]->(snapshot)
+SET run = $properties
+WITH run
+CALL (run) {
+  UNWIND $exchanges AS row
+  CREATE (run)-[:PROPOSES]->(exchange:Exchange)
+  SET exchange = row
+}
+CALL () {
+  UNWIND $gifts AS row
+  MATCH (donor:Donor {pool: $pool, id: row.donor})
+  MATCH (pair:Pair {pool: $pool, id: row.pair})
+  CREATE (donor)-[gift:GIVES_TO]->(pair)
+  SET gift = row.properties
+}
+CALL (run) {
+  UNWIND $steps AS row
+  MATCH (pair:Pair {pool: $pool, id: row.pair})
+  CREATE (run)-[step:DECIDED]->(pair)
+  SET step = row.properties
+}
+CALL (run) {
+  UNWIND $classes AS row
+  MATCH (pair:Pair {pool: $pool, id: row.pair})
+  CREATE (run)-[classified:CLASSIFIED]->(pair)
+  SET classified = row.properties
+}

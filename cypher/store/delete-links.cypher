@@ -1,0 +1,5 @@
+// Returns nothing. Removes some of each donor's stated links, with what was made from them.
+UNWIND $rows AS row
+MATCH (:Donor {pool: $pool, id: row.donor})-[old:LINKED|BLOCKED|PREFERS]-(pair)
+WHERE pair.id IN row.pairs
+DELETE old

@@ -1,0 +1,2 @@
+// Whether this snapshot is already stored.
+RETURN EXISTS { (:Snapshot {digest: $digest}) } AS stored

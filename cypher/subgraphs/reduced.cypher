@@ -1,0 +1,12 @@
+// The liver mechanism's first graph: the rational matches in which only left lobes are given.
+// With run and step, its graph after that step.
+CALL () {
+// include in-play
+// include offers
+WITH first, second, [offer IN offers WHERE offer.tier = 0] AS offers
+// include rational-matches
+UNION ALL
+// include in-play
+RETURN pair.id AS source, null AS target
+}
+RETURN source, collect(DISTINCT target) AS targets

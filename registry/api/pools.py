@@ -1,0 +1,151 @@
+"""Loading pools, and looking at them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from registry.api.base import Connected
+from registry.clinical.edges import build_edges
+from registry.clinical.validate import validate, warnings
+from registry.clinical.verdict import Judge
+from registry.intake import ReadOptions
+from registry.model import Donor, NotFoundError, Pair, Pool
+from registry.model.changes import Change, changes_between
+from registry.model.ids import natural_order
+from registry.model.records import json_of
+from registry.store import pools, runs
+from registry.store.database import Row, Transaction
+from registry.workflow.loading import Files, Reading, as_paths, read_files
+from registry.workflow.offers import unsafe_offers
+
+
+@dataclass(frozen=True)
+class Update:
+    """What a load or a change of settings did, or in a dry run would do.
+
+    `unsafe` names gifts on offer that the new data no longer allows: someone must act on them.
+    """
+
+    pool: Pool
+    edges: int
+    changes: tuple[Change, ...]
+    columns: tuple[Row, ...]
+    warnings: tuple[str, ...]
+    left_alone: tuple[str, ...]
+    unsafe: tuple[str, ...]
+
+
+class Pools(Connected):
+    def load(self, files: Files, pool: str, *, dry_run: bool = False, **options: Any) -> Update:
+        """Add or update people by id, all or nothing. `options` are the fields of ReadOptions."""
+        paths, reading = as_paths(files), ReadOptions(**options)
+        cause = "load " + " ".join(path.name for path in paths)
+
+        def read(stored: Pool | None) -> Reading:
+            return read_files(paths, pool, reading, stored)
+
+        return self._update(pool, read, cause, dry_run=dry_run, may_be_new=True)
+
+    def settings(self, pool: str) -> dict[str, Any]:
+        return self._people(pool).settings.shown()
+
+    def change_settings(self, pool: str, values: Mapping[str, object]) -> Update:
+        """Change thresholds or the score rule, and rebuild the edges, even if `values` is empty."""
+
+        def change(stored: Pool | None) -> Reading:
+            assert stored is not None
+            changed = replace(stored, settings=stored.settings.with_values(values))
+            validate(changed)
+            edges = build_edges(changed)
+            return Reading(changed, edges, warnings=tuple(warnings(changed, edges)))
+
+        return self._update(pool, change, "settings")
+
+    def pools(self) -> list[Row]:
+        return self._database.read(lambda transaction: transaction.run("store/list-pools"))
+
+    def pool(self, name: str) -> Pool:
+        """The whole of a stored pool, as it is now."""
+        return pools.read_steadily(self._database, name, lambda it: pools.read_pool(it, name)).pool
+
+    def pairs(self, pool: str) -> list[Row]:
+        people = self._people(pool)
+        return [
+            row | {"donors": [donor.id for donor in people.donors_of[row["id"]]]}
+            for row in _rows(people.pairs)
+        ]
+
+    def donors(self, pool: str) -> list[Row]:
+        return _rows(self._people(pool).donors)
+
+    def crossmatch(
+        self, pool: str, donor: str | None = None, patient: str | None = None
+    ) -> Iterator[Row]:
+        """The result and reason for one donor and patient, or for all who are in play."""
+        whole = self.pool(pool)
+        if donor is not None and donor not in whole.donors:
+            donor = donor.removeprefix("donor:")
+        for kind, id, known in (("donor", donor, whole.donors), ("pair", patient, whole.pairs)):
+            if id is not None and id not in known:
+                raise NotFoundError(f"Pool {pool!r} has no {kind} {id!r}. See graft {kind}s.")
+        active, judge = whole.in_play(), Judge(whole)
+        patients = natural_order(active.pairs) if patient is None else [patient]
+        return (
+            {
+                "donor": giver,
+                "patient": id,
+                "result": it.result,
+                "reason": it.reason,
+                "lobe": it.lobe,
+            }
+            for giver in (natural_order(active.donors) if donor is None else [donor])
+            for id in patients
+            for it in [judge.verdict(giver, id)]
+        )
+
+    def export(self, pool: str, file: str | PathLike[str]) -> list[Path]:
+        """Write a pool in the format that the file's ending names. Returns the files written."""
+        from registry.reports.export import export_pool
+
+        return export_pool(self.pool(pool), Path(file))
+
+    def _people(self, name: str) -> Pool:
+        return pools.read_steadily(self._database, name, lambda it: pools.read_people(it, name))
+
+    def _update(
+        self,
+        name: str,
+        produce: Callable[[Pool | None], Reading],
+        cause: str,
+        dry_run: bool = False,
+        may_be_new: bool = False,
+    ) -> Update:
+        def work(transaction: Transaction) -> Update:
+            if dry_run:
+                exists = pools.revision_of(transaction, name) is not None
+            else:
+                exists = pools.lock_pool(transaction, name, may_be_new)
+            stored = pools.read_pool(transaction, name) if exists else None
+            before = stored.pool if stored else None
+            new = produce(before)
+            changes = changes_between(before, new.pool)
+            unsafe = tuple(unsafe_offers(new.pool, runs.live_runs(transaction, name)))
+            if not dry_run:
+                pools.write_pool(transaction, stored, new.pool, new.edges, changes, cause)
+            return Update(
+                new.pool,
+                len(new.edges),
+                tuple(changes),
+                new.columns,
+                new.warnings,
+                new.left_alone,
+                unsafe,
+            )
+
+        return self._database.read(work) if dry_run else self._database.write(work)
+
+
+def _rows(people: Mapping[str, Pair] | Mapping[str, Donor]) -> list[Row]:
+    return [json_of(people[id]) for id in natural_order(people)]

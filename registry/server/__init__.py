@@ -1,0 +1,1 @@
+"""Fetches, starts and stops the managed Neo4j."""

@@ -1,0 +1,140 @@
+"""CAN_DONATE edges and stated links, to and from the graph.
+
+A link is kept as a LINKED relationship, unless its edge says all that there is to say. That is so
+for most links of a listed pool, which would otherwise be written twice.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from registry.model import Link, Pool
+from registry.model.changes import link_values
+from registry.model.edges import LOBE_CODE, LOBES, Edges
+from registry.model.ids import natural_order
+from registry.model.pool import LISTED, LIVER
+from registry.store.database import Row, Transaction
+
+_EDGES_PER_QUERY = 50_000
+Links = Mapping[tuple[str, str], Link]
+
+
+def read_edges(transaction: Transaction, people: Pool) -> tuple[Pool, Edges]:
+    """The pool with its links, and its edges as they stand in the graph."""
+    donor_ids, pair_ids = tuple(natural_order(people.donors)), tuple(natural_order(people.pairs))
+    donor_index = {id: index for index, id in enumerate(donor_ids)}
+    pair_index = {id: index for index, id in enumerate(pair_ids)}
+    links: dict[tuple[str, str], Link] = {}
+    blocks = [np.empty((0, 6))]
+    for donor, edges, stated in transaction.stream("store/read-edges", pool=people.name):
+        # Only a writer that has just committed can bring strangers; the caller then reads again.
+        if donor not in donor_index:
+            continue
+        known = [edge for edge in edges if edge[0] in pair_index]
+        if people.compatibility == LISTED:
+            own = people.donors[donor].patient_id
+            for patient, lobe, score, success, _ in known:
+                if patient != own:
+                    id = pair_ids[pair_index[patient]]  # one string for all of a patient's links
+                    links[donor, id] = Link(donor, id, True, score, None, success, None, lobe)
+        for values in stated:
+            fields = {key: values[key] for key in Link._fields if key in values}
+            links[donor, values["patient_id"]] = Link(donor, **fields)
+        table = [
+            (donor_index[donor], pair_index[patient], LOBE_CODE.get(lobe, 0), *numbers)
+            for patient, lobe, *numbers in known
+        ]
+        blocks.append(np.array(table, dtype=float).reshape(-1, 6))
+    every = np.concatenate(blocks)
+    giver, receiver, lobes, scores, chances, review = every[np.lexsort(every[:, 1::-1].T)].T
+    return replace(people, links=links), Edges(
+        donor_ids,
+        pair_ids,
+        giver.astype(np.intp),
+        receiver.astype(np.intp),
+        lobes.astype(np.int8),
+        scores.copy(),
+        chances.copy(),
+        review != 0,
+    )
+
+
+def write_edges(transaction: Transaction, pool: str, gone: Edges | None, new: Edges) -> None:
+    if gone is not None and len(gone):
+        transaction.run("store/delete-edges", pool=pool, rows=_by_donor(gone.ends()))
+    rows = (_edge_row(new, id, span) for id, span in new.by_donor() if span.stop > span.start)
+    for batch in _batches(rows, "pairs"):
+        transaction.run("store/create-edges", pool=pool, pairs=new.pairs, rows=batch)
+
+
+def write_links(transaction: Transaction, before: Pool | None, after: Pool) -> None:
+    old, new = _stated(before) if before else {}, _stated(after)
+    if gone := [key for key, link in old.items() if new.get(key) != link]:
+        transaction.run("store/delete-links", pool=after.name, rows=_by_donor(gone))
+    position = {id: index for index, id in enumerate(after.pairs)}
+    added = _by_donor(key for key, link in new.items() if old.get(key) != link)
+    rows = (
+        {
+            "donor": row["donor"],
+            "links": [(position[id], link_values(new[row["donor"], id])) for id in row["pairs"]],
+        }
+        for row in added
+    )
+    for batch in _batches(rows, "links"):
+        transaction.run("store/create-links", pool=after.name, pairs=list(position), rows=batch)
+
+
+def _stated(pool: Pool) -> Links:
+    """The links that could not be told from their edges."""
+    if pool.compatibility != LISTED:
+        return pool.links
+    return {
+        key: link
+        for key, link in pool.links.items()
+        if not link.compatible
+        or link.stale
+        or link.rank is not None
+        or link.reason is not None
+        or (link.lobe is not None and pool.organ != LIVER)
+        # An edge to a donor's own patient may come from compatible_pair alone.
+        or pool.donors[link.donor_id].patient_id == link.patient_id
+    }
+
+
+def _by_donor(ends: Iterable[tuple[str, str]]) -> list[Row]:
+    grouped = defaultdict(list)
+    for donor, patient in ends:
+        grouped[donor].append(patient)
+    return [{"donor": donor, "pairs": pairs} for donor, pairs in grouped.items()]
+
+
+def _edge_row(edges: Edges, donor: str, span: slice) -> Row:
+    def numbers(values: Any) -> Any:
+        blank = np.isnan(values)
+        return None if blank.all() else np.where(blank, np.array(None), values).tolist()
+
+    lobes = edges.lobe[span]
+    return {
+        "donor": donor,
+        "pairs": edges.pair[span].tolist(),
+        "lobe": [LOBES[code] for code in lobes.tolist()] if lobes.any() else None,
+        "score": numbers(edges.score[span]),
+        "success": numbers(edges.success[span]),
+        "review": edges.review[span].tolist(),
+    }
+
+
+def _batches(rows: Iterable[Row], counted: str) -> Iterator[list[Row]]:
+    batch: list[Row] = []
+    size = 0
+    for row in rows:
+        batch.append(row)
+        size += len(row[counted])
+        if size >= _EDGES_PER_QUERY:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch

@@ -1,0 +1,124 @@
+"""The subgraphs, the saved queries, and an analyst's own Cypher."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+from neo4j.graph import Node, Path, Relationship
+
+import cypher
+from registry.model import NotFoundError, UsageError
+from registry.model.ids import natural_key, natural_order
+from registry.store.database import Database, Row, Transaction
+
+DEFAULTS: dict[str, Any] = {
+    "allow_review": False,
+    "exclude_pairs": [],
+    "exclude_donors": [],
+    "limit": 20,
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Rows of plain values, and counts of what a query changed."""
+
+    columns: list[str]
+    rows: list[Row]
+    changes: dict[str, int]
+
+
+def read_subgraph(
+    transaction: Transaction,
+    name: str,
+    pool: str,
+    allow_review: bool = False,
+    exclude_pairs: Collection[str] = (),
+    exclude_donors: Collection[str] = (),
+) -> dict[str, list[str]]:
+    rows = transaction.run(
+        f"subgraphs/{name}",
+        pool=pool,
+        allow_review=allow_review,
+        exclude_pairs=list(exclude_pairs),
+        exclude_donors=list(exclude_donors),
+    )
+    return in_natural_order(rows)
+
+
+def in_natural_order(rows: list[Row]) -> dict[str, list[str]]:
+    """Cypher promises no order, and a mechanism's result must not depend on one."""
+    targets = {row["source"]: row["targets"] for row in rows}
+    return {id: sorted(targets[id], key=natural_key) for id in natural_order(targets)}
+
+
+def saved_queries() -> dict[str, str]:
+    """The file behind each name."""
+    folders = ("saved", "subgraphs")
+    return {name: f"{folder}/{name}" for folder in folders for name in cypher.names(folder)}
+
+
+def list_saved() -> list[Row]:
+    return [
+        {
+            "name": name,
+            "parameters": [it for it in cypher.parameters(path) if it not in DEFAULTS],
+            "returns": cypher.summary(path),
+        }
+        for name, path in saved_queries().items()
+    ]
+
+
+def saved_path(name: str, parameters: Mapping[str, Any]) -> str:
+    """The file of a saved query, once its parameters are known to be right."""
+    queries = saved_queries()
+    if name not in queries:
+        hint = "".join(f"Did you mean {it}? " for it in get_close_matches(name, queries, n=1))
+        raise NotFoundError(f"There is no saved query {name!r}. {hint}See graft query --list.")
+    path, given = queries[name], set(parameters)
+    if name == "reduced" and given & {"run", "step"}:
+        path, given = "store/reduced-after-step", given - {"pool"}
+    takes = cypher.parameters(path)
+    if missing := [it for it in takes if it not in given and it not in DEFAULTS]:
+        raise UsageError(f"{name} needs {' '.join(f'-p {it}=...' for it in missing)}")
+    # A run belongs to one pool, so naming that pool too is harmless.
+    if unknown := sorted(given - {*takes, "pool"}):
+        raise UsageError(f"{name} takes no {', '.join(unknown)}. It takes {', '.join(takes)}.")
+    return path
+
+
+def run_query(database: Database, text: str, parameters: Mapping[str, Any], write: bool) -> Answer:
+    """Never repeated by the driver, since an analyst's write may not be safe to repeat."""
+    with database.session(write) as session:
+        try:
+            result = session.run(text, dict(parameters))
+        except (OverflowError, UnicodeError, TypeError, ValueError) as error:
+            raise UsageError(f"The query or a parameter cannot be sent: {error}.") from error
+        columns = list(result.keys())
+        rows = [{key: plain(value) for key, value in record.items()} for record in result]
+        counters = vars(result.consume().counters)
+    changes = {key: count for key, count in counters.items() if count and key[0] != "_"}
+    return Answer(columns, rows, changes)
+
+
+def plain(value: Any) -> Any:
+    """A value that JSON can hold."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return value if abs(value) < float("inf") else str(value)
+    if isinstance(value, Node):
+        return {"labels": sorted(value.labels), **plain(dict(value))}
+    if isinstance(value, Relationship):
+        return {"type": value.type, **plain(dict(value))}
+    if isinstance(value, Path):
+        steps = zip(value.relationships, value.nodes[1:], strict=True)
+        return plain([value.start_node, *(item for step in steps for item in step)])
+    if isinstance(value, bytes | bytearray):
+        return f"({len(value)} bytes)"
+    if hasattr(value, "iso_format"):
+        return value.iso_format()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else str(value)

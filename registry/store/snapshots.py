@@ -1,0 +1,64 @@
+"""The pool as a run saw it. Runs on the same pool share one snapshot, known by its SHA-256 sum."""
+
+import hashlib
+import json
+import zlib
+
+from registry.model import CheckError, Donor, Hospital, Link, Pair, Pool, Settings
+from registry.model.records import json_of, record_from
+from registry.store.database import FORMAT, Transaction
+
+
+def encode(pool: Pool) -> bytes:
+    """Equal pools give equal bytes."""
+    links = [pool.links[key] for key in sorted(pool.links)]
+    document = {
+        "format": FORMAT,
+        "name": pool.name,
+        "organ": pool.organ,
+        "compatibility": pool.compatibility,
+        "has_antibodies": pool.has_antibodies,
+        "periods": pool.periods,
+        "settings": json_of(pool.settings),
+        "pairs": [json_of(pool.pairs[id]) for id in sorted(pool.pairs)],
+        "donors": [json_of(pool.donors[id]) for id in sorted(pool.donors)],
+        "hospitals": [json_of(pool.hospitals[name]) for name in sorted(pool.hospitals)],
+        "links": {field: [link[at] for link in links] for at, field in enumerate(Link._fields)},
+    }
+    return json.dumps(document, separators=(",", ":")).encode()
+
+
+def decode(encoded: bytes) -> Pool:
+    document = json.loads(encoded)
+    columns = [document["links"][field] for field in Link._fields if field in document["links"]]
+    return Pool.of(
+        document["name"],
+        (record_from(Pair, values) for values in document["pairs"]),
+        (record_from(Donor, values) for values in document["donors"]),
+        map(Link, *columns),
+        (record_from(Hospital, values) for values in document["hospitals"]),
+        organ=document["organ"],
+        compatibility=document["compatibility"],
+        settings=record_from(Settings, document["settings"]),
+        has_antibodies=document["has_antibodies"],
+        periods=tuple(document["periods"]),
+    )
+
+
+def keep_snapshot(transaction: Transaction, encoded: bytes) -> str:
+    """Store it unless it is there already, and return its sum."""
+    digest = hashlib.sha256(encoded).hexdigest()
+    if not transaction.run("store/has-snapshot", digest=digest)[0]["stored"]:
+        transaction.run("store/create-snapshot", digest=digest, data=zlib.compress(encoded))
+    return digest
+
+
+def read_snapshot(transaction: Transaction, run: str) -> Pool:
+    for row in transaction.run("store/read-snapshot", run=run):
+        try:
+            encoded = zlib.decompress(row["data"])
+        except (zlib.error, TypeError):
+            break
+        if hashlib.sha256(encoded).hexdigest() == row["digest"]:
+            return decode(encoded)
+    raise CheckError(f"The snapshot of run {run} is missing or was edited. Restore a backup.")

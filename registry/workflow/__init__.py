@@ -1,0 +1,1 @@
+"""The rules of loading, offering and settling, as functions from one pool to the next."""

@@ -1,0 +1,48 @@
+"""Booking a credit run."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from registry.model import ConflictError, Exchange, Pool, Run
+
+
+def book(pool: Pool, then: Pool, run: Run, chosen: Sequence[Exchange]) -> Pool:
+    """The pool with the run's movements entered. `then` is the pool that the run saw."""
+    if len(chosen) != len(run.exchanges):
+        raise ConflictError(
+            f"{run.id} is a credit run, and its movements hold only for the whole of it. "
+            "Offer it without --exchange."
+        )
+    if stale := list(_out_of_date(pool, then, run)):
+        raise ConflictError(
+            "\n  ".join([f"The ledger has moved since {run.id}, so nothing was offered:", *stale])
+            + "\nMatch again."
+        )
+    moved: dict[str, float] = defaultdict(int)
+    for movement in run.details["movements"]:
+        moved[movement["hospital"]] += movement["amount"]
+    period, counted = run.options.period or "", run.details["counted"]
+    return replace(
+        pool,
+        hospitals={
+            name: replace(it, booked=it.booked + moved[name]) for name, it in pool.hospitals.items()
+        },
+        pairs={**pool.pairs}
+        | {id: replace(pool.pairs[id], counted_in=period) for id in counted["pairs"]},
+        donors={**pool.donors}
+        | {id: replace(pool.donors[id], counted_in=period) for id in counted["donors"]},
+        periods=tuple(dict.fromkeys([*pool.periods, period])),
+    )
+
+
+def _out_of_date(pool: Pool, then: Pool, run: Run) -> Iterator[str]:
+    for name, was in then.hospitals.items():
+        now = pool.hospitals[name]
+        if now.balance != was.balance:
+            yield f"{name} opened with {was.balance:g} credits, and now has {now.balance:g}."
+        if now.expected_pairs != was.expected_pairs:
+            yield f"{name}'s expected_pairs has changed."
+    for period in pool.periods:
+        if period not in then.periods:
+            yield f"The disclosure of period {period} has been booked."
