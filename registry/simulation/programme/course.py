@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from registry.matching.solve import solve
 from registry.model import Donor, Exchange, Link, Pair, Pool, Run
 from registry.model.edges import LOBES
 from registry.model.run import CHAIN, CYCLE, DIRECT
 from registry.simulation.programme.policy import Policy
 from registry.simulation.programme.world import NO_GIFT, World
+from registry.simulation.solving import solve_fully
 
 
 class Course:
@@ -43,7 +43,7 @@ class Course:
 
     def _hold_run(self, period: int) -> None:
         options = self.policy.options_on(self.world.day(period), self.world.seeds[period])
-        run = solve(self._pool(), self.policy.mechanism, options)
+        run = solve_fully(self._pool(), self.policy.mechanism, options)
         for exchange in run.exchanges:
             self._offer(exchange, period)
         for number, pair in self.waiting.items():

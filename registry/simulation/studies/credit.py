@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from registry.matching.solve import solve
 from registry.model import Hospital, Options, Pool, Run, UsageError
 from registry.simulation.charts import Panel, series_of
 from registry.simulation.populations import saidman
+from registry.simulation.solving import solve_fully
 from registry.simulation.studies import Measures, Row
 from registry.simulation.tally import Estimate, Tally
 
@@ -113,7 +113,7 @@ def _arrivals(setting: Setting, names: Sequence[str], rng: Generator) -> Pool:
 
 def _match_alone(pool: Pool, name: str, limits: Options) -> Run:
     others = (f"donor:{donor.id}" for donor in pool.donors.values() if donor.hospital != name)
-    return solve(pool.in_play(others), "optimal", limits)
+    return solve_fully(pool.in_play(others), "optimal", limits)
 
 
 def _people_in(run: Run) -> Iterator[str]:
@@ -128,7 +128,7 @@ def _match_shared(pool: Pool, mechanism: str, ledger: Mapping[str, float], optio
         for name, hospital in pool.hospitals.items()
     }
     options = replace(options, immediate_ir=mechanism == CREDIT_IR)
-    return solve(replace(pool, hospitals=hospitals), "credit", options)
+    return solve_fully(replace(pool, hospitals=hospitals), "credit", options)
 
 
 def rows(setting: Setting, tally: Tally) -> Iterator[Row]:
