@@ -48,8 +48,23 @@ def detail_tables(run: Run) -> list[tuple[str, list[Row]]]:
 def _objectives(run: Run) -> list[Row]:
     return [
         {"objective": it["name"], "value": _short(it["value"]), "bound": _short(it["bound"])}
-        | {"proven": bool(it.get("proven", run.details.get("proven")))}
+        | {"proven": run.details["proven"]}
         for it in run.details.get("objectives", ())
+    ]
+
+
+def _alternatives(run: Run) -> list[Row]:
+    return [
+        {
+            "plan": number,
+            **{it["name"]: _short(it["value"]) for it in plan["objectives"]},
+            "proven": plan["proven"],
+            "gifts": "; ".join(
+                ", ".join(f"{gift['donor']} to {gift['patient']}" for gift in it["transplants"])
+                for it in plan["exchanges"]
+            ),
+        }
+        for number, plan in enumerate(run.details.get("alternatives", ()), start=2)
     ]
 
 
@@ -114,7 +129,6 @@ def _beside_alone(run: Run) -> list[Row]:
             "flag": "fewer than alone" if it["matched"] < it["alone"] else "",
         }
         for name, it in run.details.get("hospitals", {}).items()
-        if it.get("alone") is not None
     ]
 
 
@@ -128,11 +142,17 @@ def _credits(run: Run) -> list[Row]:
             "disclosed": hospitals[name]["disclosed"],
             "matched": hospitals[name]["matched"],
             "opening": _short(hospitals[name]["opening"]),
-            "movement": _short(hospitals[name]["closing"] - hospitals[name]["opening"]),
             "closing": _short(hospitals[name]["closing"]),
         }
         for turn, name in enumerate(order, start=1)
         if name in hospitals
+    ]
+
+
+def _movements(run: Run) -> list[Row]:
+    return [
+        {"hospital": it["hospital"], "amount": _short(it["amount"]), "for": it["kind"]}
+        for it in run.details.get("movements", ())
     ]
 
 
@@ -142,10 +162,12 @@ def _short(number: float | None) -> float | None:
 
 _TABLES: dict[str, Callable[[Run], list[Row]]] = {
     "Objectives": _objectives,
+    "Next best plans": _alternatives,
     "Classes": _classes,
     "Lottery odds": _odds,
     "Compatible pairs asked to swap": _helpers,
     "Steps": _steps,
     "Credits": _credits,
+    "Credit movements": _movements,
     "Hospitals": _beside_alone,
 }

@@ -9,6 +9,7 @@ from registry.model import Gift, Pool, Run
 from registry.model.people import RIGHT
 from registry.model.pool import KIDNEY, LIVER
 from registry.model.run import CHAIN, CYCLE, DIRECT
+from registry.reports.explain import Explainer
 from registry.reports.report.flags import gift_flags, run_flags
 from registry.reports.report.hospital import as_seen_by, home_of_donor, hospital_named
 from registry.reports.summary import GIFT_COLUMNS, detail_tables, gift_rows
@@ -83,14 +84,13 @@ class Report:
         return Table("For review", ("exchange", "donor", "patient", "flag"), rows)
 
     def unmatched(self) -> Table:
-        from registry.reports.explain import Explainer
-
         explainer = Explainer(self._whole_run, self.pool, hospital=self.hospital)
         rows = []
         for pair in map(self.pool.pairs.__getitem__, self.run.unmatched):
             why = explainer.explain(pair.id)
-            reason = " ".join(why.sentences)
-            rows.append([pair.id, pair.patient_blood, pair.cpra, pair.hospital, why.cause, reason])
+            rows.append(
+                [pair.id, pair.patient_blood, pair.cpra, pair.hospital, why.cause, why.text]
+            )
         return Table("Unmatched", ("patient", "blood", "cpra", "hospital", "cause", "why"), rows)
 
     def details(self) -> list[Table]:

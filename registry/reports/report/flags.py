@@ -11,11 +11,11 @@ from registry.model.pool import DERIVED, KIDNEY
 
 def run_flags(run: Run, pool: Pool) -> Iterator[str]:
     if run.details.get("proven") is False:
-        yield "This matching is not proven best: the search stopped at its time limit."
+        yield "This matching is not proven best: the search was stopped early."
     if pool.organ == KIDNEY and pool.compatibility == DERIVED and not pool.has_antibodies:
         yield "The pool has no antibody data, so it was matched on blood group alone."
     for name, it in run.details.get("hospitals", {}).items():
-        if it["matched"] < (it.get("alone") or 0):
+        if it["matched"] < it["alone"]:
             yield f"{name} has {it['matched']} matched, and could match {it['alone']} alone."
 
 

@@ -38,6 +38,7 @@ def as_seen_by(hospital: str, run: Run, pool: Pool) -> Run:
     for key in "helpers", "needed":
         details[key] = [pair for pair in source.get(key, ()) if pair in own]
     details["hospitals"] = {k: v for k, v in source.get("hospitals", {}).items() if k == hospital}
+    details["movements"] = [it for it in source.get("movements", ()) if it["hospital"] == hospital]
     details["steps"] = [
         {**step, "step": number, "best": _counting_others(step["best"], seen)}
         for number, step in enumerate(source.get("steps", ()), start=1)

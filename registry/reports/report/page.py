@@ -23,11 +23,12 @@ _MECHANISMS = {
     "rcm": "A largest matching of all hospitals' pairs, drawn at random.",
 }
 _CAPTIONS = {
-    "Objectives": "For the whole pool. No matching can do better than the bound.",
+    "Objectives": "For the whole pool. No plan tied on the earlier objectives can beat a bound.",
     "Lottery odds": "Each pair's exact chance of a transplant, before the draw.",
     "Steps": "A committed pair gets one of its best partners; its own id means a direct "
     "transplant. A transformed pair may go on to give a right lobe.",
-    "Credits": "The movements are booked when the run is offered.",
+    "Credits": "Hospitals in the order of their turns, with their balances before and after.",
+    "Credit movements": "These are booked when the run is offered.",
     "Hospitals": "Each hospital's matched pairs, beside the most that it could match by itself.",
 }
 
