@@ -49,8 +49,8 @@ def _ab_o(market: Market, max_cycle: int, rng: Random) -> list[Cycle]:
         if max_cycle == 3 and (ab_o := frozenset(market.typed("AB-O", at=hospital))):
             pairs = market.typed("AB-O", *UNDERDEMANDED, at=hospital)
             found = list_cycles(market.gives, pairs, 3)
-            worth = {c: 1 for c in found if len(c) == 3 and len(ab_o.intersection(c)) == 1}
-            cycles += draw_packing(worth, rng) or []
+            allowed = [c for c in found if len(c) == 3 and len(ab_o.intersection(c)) == 1]
+            cycles += draw_packing(allowed, rng) or []
     return cycles
 
 
@@ -129,13 +129,13 @@ def _most_reciprocal(
         gifts = market.subgraphs[RECIPROCAL_SUBGRAPH]
         return maximum_with_floors(gifts, reciprocal, 2, rng, floors)
     pairs = market.typed(*_EXTENDED_TYPES, at=hospital)
-    # A swap matches two reciprocal pairs, and a 3-cycle one.
-    one_pair = len(reciprocal) + 1
-    worth = {
-        cycle: 2 * one_pair if len(cycle) == 2 else one_pair - 1
-        for cycle in list_cycles(market.subgraphs[EXTENDED_SUBGRAPH], pairs, 3)
-    }
-    return draw_packing(worth, rng, floors)
+    return draw_packing(
+        list_cycles(market.subgraphs[EXTENDED_SUBGRAPH], pairs, 3),
+        rng,
+        worth=lambda cycle: 2 if len(cycle) == 2 else 1,
+        tie_break=lambda cycle: -(len(cycle) == 3),
+        floors=floors,
+    )
 
 
 def _within_hospitals(market: Market, max_cycle: int, rng: Random) -> list[Cycle]:

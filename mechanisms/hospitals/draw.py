@@ -20,7 +20,7 @@ def maximum_with_floors(
     """The largest of the matchings that meet the floors, or None if none does."""
     if max_cycle == 2:
         return draw_swaps_with_floors(gifts, pairs, rng, floors)
-    return draw_packing({cycle: len(cycle) for cycle in list_cycles(gifts, pairs, 3)}, rng, floors)
+    return draw_packing(list_cycles(gifts, pairs, max_cycle), rng, floors=floors)
 
 
 def almost_regular(
@@ -37,10 +37,7 @@ def almost_regular(
         if not any(pair in gives[other] for pair in under for other in gives[pair] & rest):
             return draw_swaps(gives, pairs, rng, first=under)
 
-    one_pair = min(len(under), len(over)) + 1
-    worth = {
-        cycle: len(cycle) * one_pair
-        + (len(cycle) == 2 and not under.isdisjoint(cycle) and not over.isdisjoint(cycle))
-        for cycle in list_cycles(gives, pairs, max_cycle)
-    }
-    return draw_packing(worth, rng) or []
+    def is_regular(cycle: Cycle) -> bool:
+        return len(cycle) == 2 and not under.isdisjoint(cycle) and not over.isdisjoint(cycle)
+
+    return draw_packing(list_cycles(gives, pairs, max_cycle), rng, tie_break=is_regular) or []

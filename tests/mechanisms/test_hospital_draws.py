@@ -1,12 +1,15 @@
 from fractions import Fraction
 from random import Random
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numpy.random import default_rng
 
 from mechanisms.errors import MechanismError
-from mechanisms.hospitals.draw import maximum, maximum_with_floors
+from mechanisms.hospitals import packing, programs
+from mechanisms.hospitals.draw import almost_regular, maximum, maximum_with_floors
 from mechanisms.hospitals.market import Market
 from mechanisms.hospitals.pair_types import (
     OVERDEMANDED,
@@ -16,23 +19,56 @@ from mechanisms.hospitals.pair_types import (
     pair_type,
 )
 from mechanisms.hospitals.uniform_rule import share
+from registry.simulation.studies._hospitals import Setting, draw_market
 from tests.hospital_markets import (
     ALL_TYPES,
     all_cycles,
     all_matchings,
+    assert_almost_regular,
     assert_valid,
     demand,
     distribution,
     market_of,
     markets,
     pairs_in,
+    regularity,
     size,
 )
 
 
-@settings(max_examples=300)
-@given(markets(), st.sampled_from([2, 3]), st.integers(0, 2**32))
-def test_a_draw_is_the_largest_matching_that_meets_its_floors(market, max_cycle, seed):
+@pytest.mark.parametrize("max_cycle", [2, 3])
+@settings(max_examples=150)
+@given(markets(), st.integers(0, 2**32))
+def test_a_draw_is_the_largest_matching_that_meets_its_floors(max_cycle, market, seed):
+    check_floors(market, max_cycle, seed)
+
+
+@given(markets(), st.integers(0, 2**32))
+def test_the_search_for_large_pools_is_exact_too(market, seed):
+    with patch.object(programs, "MOST_PERTURBED", 0):
+        check_floors(market, 3, seed)
+        found = almost_regular(market, market.pairs, 3, Random(seed))
+    assert_almost_regular(market, found, market.pairs, 3)
+
+
+def test_both_searches_agree_beyond_the_reach_of_brute_force():
+    for seed in range(3):
+        market, rng = draw_market(Setting(6, 10, "uniform", 3), default_rng(seed))
+        merits = set()
+        for most in 0, 10**6:
+            with patch.object(programs, "MOST_PERTURBED", most):
+                merits.add(regularity(market, almost_regular(market, market.pairs, 3, rng)))
+        assert len(merits) == 1
+
+
+def test_a_pool_with_too_many_cycles_is_refused(monkeypatch):
+    monkeypatch.setattr(packing, "MOST_CYCLES", 10)
+    market = market_of({"H": ["O-O"] * 5})
+    with pytest.raises(MechanismError, match="Use --max-cycle 2"):
+        maximum(market.gives, market.pairs, 3, Random(0))
+
+
+def check_floors(market, max_cycle, seed):
     rng = Random(seed)
     groups = map(market.at, market.hospitals)
     floors = {group: max(0, len(group) - rng.randrange(3)) for group in groups}
