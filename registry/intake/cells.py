@@ -31,10 +31,10 @@ STATUSES = {
     WITHDRAWN: ("withdrawn", "removed", "transplanted", "donated", "retired", "deceased", "died"),
 }
 
+_SIGN = r"(?:[-+](?:VE)?|POS(?:ITI(?:VE?|F))?|NEG(?:ATI(?:VE?|F))?)"
 _BLOOD = re.compile(
     r"(?P<group>A[12]?B|A[12]?|B|O|0)(?:\((?P<roman>I{1,3}|IV)\))?"
-    r"[,/]?\(?(?:RH(?:ESUS)?)?(?:\(D\)|D)?(?:[-+](?:VE)?|POS(?:ITI(?:VE?|F))?|NEG(?:ATI(?:VE?|F))?)?"
-    r"\.?\)?"
+    rf"(?:[,/]?\(?(?:RH(?:ESUS)?(?:\(D\)|D)?{_SIGN}?|D?{_SIGN})\.?\)?)?"
 )
 _ROMAN = {"I": "O", "II": "A", "III": "B", "IV": "AB"}
 # Cyrillic and Greek letters that look the same, and the dashes that stand for a minus.
@@ -75,7 +75,7 @@ def read_text(cell: Cell) -> str | None:
     text = text_of(cell)
     if re.search("[\ud800-\udfff]", text):
         raise Unreadable(f"{quoted(text)} holds half a character.", "Retype it.")
-    return unicodedata.normalize("NFC", text) or None
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ") or None
 
 
 def read_blood(cell: Cell) -> str | None:

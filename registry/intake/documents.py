@@ -87,6 +87,8 @@ def load_yaml(text: str, file: str) -> Any:
                 stack[-1].append(_mapping(items, file) if is_mapping else items)
     except yaml.YAMLError as error:
         problem = getattr(error, "problem", "a character is not allowed")
+        if "nesting" in str(problem):  # the parser looks ahead, and has a limit of its own
+            raise _too_deep(Place(file)) from None
         raise refusal(
             f"The file is not valid YAML ({problem}).",
             "Correct it, or write it again from its source.",

@@ -17,11 +17,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950, 850)]
-# What other code pages look like when read as Western European: a run of accents, a symbol or a
-# capital inside a word, or a letter that only Icelandic has.
-_NOT_WESTERN = r"[^\x00-\x7f\xa0]{3}|[a-zA-Z][\xa1-\xb1\xb3\xb6-\xbf][a-z]|[a-z][À-ÞŸŠŽŒ]|[ðþýŸ]"
-_UTF8_LETTER = rb"[\xc3-\xc5][\x80-\xbf]"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -69,7 +64,7 @@ def decode(data: bytes, file: str, encoding: str | None, report: Report) -> str:
     try:
         text = data.decode(chosen or "utf-8")
     except UnicodeError as error:
-        if chosen or re.search(_UTF8_LETTER, data[: getattr(error, "start", 0)]):
+        if chosen or _is_partly_utf8(data):
             start = getattr(error, "start", 0)
             raise refusal(
                 f"The byte 0x{data[start]:02X} is not {chosen or 'UTF-8'} like the rest.",
@@ -93,6 +88,15 @@ def decode(data: bytes, file: str, encoding: str | None, report: Report) -> str:
     return re.sub("\r\r\n|\r\n?", "\n", text) if "\r" in text else text
 
 
+def _is_partly_utf8(data: bytes) -> bool:
+    """Text in a code page is valid UTF-8 only here and there, by chance, and hardly ever gives
+    an accented Latin letter beside a plain one."""
+    text = data.decode(errors="replace")
+    broken = text.count("\ufffd")
+    valid = len(text) - len(text.encode("ascii", "ignore")) - broken
+    return valid > broken or re.search("[a-zA-Z][À-ž][a-z]", text) is not None
+
+
 def _unmarked_utf16(data: bytes) -> str | None:
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
     if max(even, odd) * 4 <= len(data[:400]):
@@ -102,15 +106,10 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 def _in_code_page(data: bytes, place: Place, report: Report) -> str:
     """Nothing in a file names its code page, so the choice is always reported."""
-    name, text = "cp1252", data.decode("cp1252", "replace")
-    if "\ufffd" in text or re.search(_NOT_WESTERN, text):
-        from charset_normalizer import from_bytes
+    from registry.intake.code_pages import likeliest
 
-        # Ids and numbers would drown the few words that tell one language from another.
-        words = b" ".join(w for w in re.split(rb"[,;\t\r\n]", data[: limits.MB]) if not w.isascii())
-        best = from_bytes(words, cp_isolation=[*_CODE_PAGES, "mac_roman"]).best()
-        name = best.encoding if best else name
-        text = data.decode(name, "replace")
+    name = likeliest(data)
+    text = data.decode(name, "replace")
     if "\ufffd" in text:
         raise refusal(
             "The file is not UTF-8, and its encoding cannot be told.",

@@ -15,6 +15,10 @@ def _named(gift: Gift) -> str:
     return f"from {quoted(gift[0])} to {quoted(gift[1])}"
 
 
+def _wording(reason: object) -> list[str]:
+    return str(reason or "").casefold().split()
+
+
 def merge_links(merge: Merge) -> dict[Gift, Link]:
     """The pool's links. In a listed kidney pool they also mark the compatible pairs."""
     links = dict(merge.stored.links)
@@ -81,7 +85,7 @@ def _drop_overrides_to_review(merge: Merge, links: dict[Gift, Link]) -> None:
         if link.compatible and not link.stale and (gift[0] in donors or gift[1] in pairs):
             links[gift] = link._replace(stale=True)
             renewed = (s.links[gift].reason for s in merge.batch.link_sets if gift in s.links)
-            if all(reason in (None, link.reason) for reason in renewed):
+            if all(_wording(reason) in ([], _wording(link.reason)) for reason in renewed):
                 merge.report.warn(
                     f"The override {_named(gift)} drops to review, since clinical data has "
                     "changed. To confirm it, load it with a new reason."
@@ -138,7 +142,7 @@ def _over_stored(merge: Merge, link_set: LinkSet, old: Link, link: Link, written
     if not (old.stale and link.compatible):
         return link
     # Only a new reason confirms an override: a file that is merely loaded again must not.
-    if link.reason != old.reason:
+    if _wording(link.reason) != _wording(old.reason):
         return link._replace(stale=written.stale)
     if merge.stored.links.get(gift, old).stale and not written.stale:
         merge.left_alone.append(

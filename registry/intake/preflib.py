@@ -22,7 +22,7 @@ def read_wmd(
     file: str, text: str, dat: tuple[str, str] | None, batch: Batch, report: Report
 ) -> None:
     """`dat` is the name and the text of the .dat file. Ids are the numbers that the arcs use."""
-    lines = lines_of(text, file)
+    lines = lines_of(text.replace("\xa0", " "), file)
     modern = any(_HEADER.match(line) for _, line in lines[: limits.HEADER_ROW])
     names, arcs = _modern(lines, file) if modern else _old(lines, file)
     for expected, (number, vertex, _) in enumerate(names, 1):

@@ -1,0 +1,133 @@
+"""How reading grows with the rows, and what formatted empty rows cost.
+
+Run as `python -m benchmarks.reading`.
+"""
+
+import csv
+import json
+import lzma
+import random
+import sys
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from datetime import date, timedelta
+from pathlib import Path
+
+import openpyxl
+from openpyxl.styles import PatternFill
+
+from benchmarks.harness import PUBLIC_POOLS, print_table, run_command, seconds, verdict
+from registry.intake import read_pool
+
+LAST_ROW = 1_048_576
+LOCI = {"A": (1, 2, 3, 11, 24, 26, 68), "B": (7, 8, 18, 27, 35, 44, 51), "DR": (1, 4, 7, 11, 15)}
+HEADER = (
+    *("patient_id", "donor_id", "patient_blood", "donor_blood", "hospital", "cpra", "donor_age"),
+    *("registered", "donor_hla", "unacceptable_antigens"),
+)
+
+
+def typed_pairs(count: int) -> Iterator[tuple[object, ...]]:
+    rng = random.Random(count)
+    antigens = [f"{locus}{number}" for locus in LOCI for number in LOCI[locus]]
+    yield HEADER
+    for index in range(count):
+        typing = [f"{locus}{number}" for locus in LOCI for number in rng.sample(LOCI[locus], 2)]
+        yield (
+            *(f"P{index}", f"D{index}", *rng.choices(("O", "A", "B", "AB"), k=2)),
+            *(f"Hospital {index % 12}", round(rng.uniform(1, 100), 1), rng.randint(20, 70)),
+            date(2022, 1, 1) + timedelta(rng.randrange(1000)),
+            *(" ".join(typing), " ".join(rng.sample(antigens, rng.randrange(6))) or "none"),
+        )
+
+
+def write_csv(path: Path, rows: Iterator[tuple[object, ...]]) -> Path:
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows(rows)
+    return path
+
+
+def write_workbook(path: Path, count: int, formatted: bool = False) -> Path:
+    """`formatted` is what a spreadsheet saves for whole columns, and a used range to the end."""
+    book = openpyxl.Workbook()
+    sheet = book.worksheets[0]
+    for row in typed_pairs(count):
+        sheet.append(row)
+    for letter in "ABCDEFGHIJ" if formatted else "":
+        fill = PatternFill("solid", fgColor="FFFFCC")
+        sheet.column_dimensions[letter].fill = sheet[f"{letter}{LAST_ROW}"].fill = fill
+    book.save(path)
+    return path
+
+
+def with_every_row_written(source: Path, path: Path, count: int) -> Path:
+    """The same workbook with a formatted empty cell stored in each of its million rows."""
+    rows = b"".join(
+        b'<row r="%d"><c r="A%d" s="1"/></row>' % (n, n) for n in range(count + 2, LAST_ROW + 1)
+    )
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</sheetData>", rows + b"</sheetData>"))
+    return path
+
+
+def reading(*paths: Path, repeats: int = 7) -> float:
+    return seconds(lambda: read_pool(paths, "benchmark"), repeats)
+
+
+def comparison(work: str, ours: float, peer: float, most: float | None = None) -> list[object]:
+    target = (f"at most {most:g}", verdict(ours / peer <= most)) if most else ("none", "")
+    return [work, f"{ours:.3f} s", f"{peer:.3f} s", ours / peer, *target]
+
+
+def measurements(folder: Path) -> Iterator[list[object]]:
+    # Linear growth is a ratio of 10, and no slower is a ratio of 1; the rest allows for noise.
+    small, large = (write_csv(folder / f"{n}.csv", typed_pairs(n)) for n in (300, 3000))
+    yield comparison("CSV, 3,000 rows against 300", reading(large), reading(small), 12)
+    small, tidy = (write_workbook(folder / f"{n}.xlsx", n) for n in (300, 3000))
+    tidy_time = reading(tidy)
+    yield comparison(".xlsx, 3,000 rows against 300", tidy_time, reading(small), 12)
+    yield comparison(
+        ".xlsx, 3,000 rows, against openpyxl's bare cell values",
+        tidy_time,
+        seconds(lambda: list(openpyxl.load_workbook(tidy, read_only=True).worksheets[0].values)),
+    )
+    formatted = write_workbook(folder / "formatted.xlsx", 3000, formatted=True)
+    work = "3,000 rows, columns formatted down to row 1,048,576, against tidy"
+    yield comparison(work, reading(formatted), tidy_time, 1.1)
+    written = with_every_row_written(tidy, folder / "written.xlsx", 3000)
+    work = "3,000 rows, a formatted cell stored in each of a million rows, against tidy"
+    yield comparison(work, reading(written), tidy_time, 1.1)
+
+    gifts = ((f"D{d}", f"P{p}", (d * p) % 100) for d in range(1000) for p in range(1000))
+    links = write_csv(folder / "links.csv", iter([("donor_id", "patient_id", "score"), *gifts]))
+    yield comparison(
+        "A million links, against csv.reader alone",
+        reading(large, links, repeats=2),
+        seconds(lambda: list(csv.reader(links.read_text().splitlines())), 2),
+    )
+    if (graph := PUBLIC_POOLS / "uk2000.json.xz").is_file():
+        bare = seconds(lambda: json.loads(lzma.decompress(graph.read_bytes())))
+        yield comparison(
+            "uk2000.json.xz, against json.loads alone", reading(graph, repeats=3), bare
+        )
+
+
+def main() -> None:
+    # First, since a child's peak counts what this process held when it started the child.
+    peak = None
+    if (graph := PUBLIC_POOLS / "uk2000.json.xz").is_file():
+        script = "import sys; from registry.intake import read_pool; read_pool(sys.argv[1], 'p')"
+        peak = run_command([sys.executable, "-c", script, graph]).peak_mb
+    with tempfile.TemporaryDirectory() as folder:
+        header = ("Reading", "Time", "Compared with", "Ratio", "Target", "Result")
+        print_table(header, measurements(Path(folder)))
+    if peak:
+        print(
+            f"\nReading uk2000.json.xz peaks at {peak:.0f} MB (under 1 GB: {verdict(peak < 1024)})."
+        )
+
+
+if __name__ == "__main__":
+    main()
