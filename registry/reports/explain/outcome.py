@@ -2,11 +2,12 @@
 
 from registry.clinical.verdict import CONFLICT, REVIEW
 from registry.model import Donor, Gift
-from registry.model.people import ACTIVE, OFFERED, TRANSPLANTED
+from registry.model.people import ACTIVE, OFFERED, RIGHT, TRANSPLANTED
 from registry.model.pool import LIVER
 from registry.model.run import CHAIN, CYCLE, DIRECT, PROPOSED
 from registry.reports.explain.account import Account, count, listing
 from registry.reports.explain.fit import FITS
+from registry.reports.explain.openings import Opening
 from registry.reports.explain.scene import Scene
 
 _ABSENT = {
@@ -134,14 +135,22 @@ def no_exchange(scene: Scene, account: Account) -> str:
             account.say(_consent(scene), needs_consent=True)
     else:
         account.say(f"So no exchange of any length can include {pair}.")
-    if len(scene.edges) < len(scene.all_edges) and (
-        reviewed := scene.openings_after_review.shortest(pair, *limits)
-    ):
+    if reviewed := _after_review(scene, pair):
         account.say(
             f"If the gifts that await review were cleared, {scene.describe(reviewed)} would work.",
             after_review=reviewed.to_json(),
         )
     return "no-exchange" if fitting else "no-donor-fits"
+
+
+def _after_review(scene: Scene, pair: str) -> Opening | None:
+    if len(scene.edges) == len(scene.all_edges):
+        return None
+    for donor in scene.pool.donors_of[pair]:
+        verdict = scene.fit.judge.verdict(donor.id, pair)
+        if verdict.result == REVIEW and (verdict.lobe != RIGHT or donor.right_lobe_willing):
+            return Opening((pair,))
+    return scene.openings_after_review.shortest(pair, scene.max_cycle, scene.max_chain)
 
 
 def _limits(scene: Scene) -> str:

@@ -88,6 +88,6 @@ class Scene:
         pairs: Sequence[str] = [self.name(pair) for pair in opening.pairs]
         if opening.donor is not None:
             return f"the chain from {self.donor_name(opening.donor)} to {' → '.join(pairs)}"
-        if len(pairs) == 2:
-            return f"a swap with {pairs[1]}"
+        if len(pairs) <= 2:
+            return f"a swap with {pairs[1]}" if pairs[1:] else "its direct transplant"
         return f"the cycle {' → '.join([*pairs, pairs[0]])}"

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 
 from registry.clinical.blood import blood_fits
 from registry.matching.table import MECHANISMS
@@ -33,6 +33,7 @@ def test_a_pair_is_told_that_no_exchange_is_possible_just_when_it_has_none(mecha
 
 @fewer
 @given(cases(*MECHANISMS))
+@example(Case("liver", 633813))  # a direct transplant that awaits review
 def test_what_would_make_an_exchange_possible(case):
     limits, review = (case.max_cycle, case.max_chain), case.run.options.allow_review
     longer = case.allowed(4, 3, review)
@@ -44,7 +45,7 @@ def test_what_would_make_an_exchange_possible(case):
             continue
         assert ("needs_consent" in why.facts) == any(pair in pairs for pairs in medical)
         for fact, exchanges in ("beyond_limits", longer), ("after_review", reviewed):
-            holding = {it for it in exchanges if pair in it[0] and (len(it[0]) > 1 or it[1])}
+            holding = {it for it in exchanges if pair in it[0]}
             assert opening(why.facts[fact]) in holding if fact in why.facts else not holding
 
 
