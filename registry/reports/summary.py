@@ -56,15 +56,17 @@ def _objectives(run: Run) -> list[Row]:
 def _alternatives(run: Run) -> list[Row]:
     return [
         {
-            "plan": number,
-            **{it["name"]: _short(it["value"]) for it in plan["objectives"]},
+            "alternative": number,
+            "objectives": ", ".join(
+                f"{it['name']} {_short(it['value']):.12g}" for it in plan["objectives"]
+            ),
             "proven": plan["proven"],
             "gifts": "; ".join(
                 ", ".join(f"{gift['donor']} to {gift['patient']}" for gift in it["transplants"])
                 for it in plan["exchanges"]
             ),
         }
-        for number, plan in enumerate(run.details.get("alternatives", ()), start=2)
+        for number, plan in enumerate(run.details.get("alternatives", ()), start=1)
     ]
 
 

@@ -40,15 +40,13 @@ class Report:
 
     @cached_property
     def flags(self) -> dict[Gift, list[str]]:
-        """A gift between two other hospitals is drawn, but its clinical reasons are withheld."""
+        """A gift to another hospital's patient is flagged too, but the reason is withheld."""
         judge, flags = Judge(self.pool), {}
         for exchange in self.run.exchanges:
             for gift in exchange.transplants:
-                homes = home_of_donor(self.pool, gift.donor), self.pool.pairs[gift.patient].hospital
-                if any(map(self.is_own, homes)):
-                    flags[gift] = list(gift_flags(gift, self.run, judge))
-                else:
-                    flags[gift] = ["Needs review."] if gift.review else []
+                flags[gift] = list(gift_flags(gift, self._whole_run, judge))
+                if flags[gift] and not self.is_own(self.pool.pairs[gift.patient].hospital):
+                    flags[gift] = ["For review by the patient's own hospital."]
         return flags
 
     def figures(self) -> dict[str, int]:

@@ -90,7 +90,8 @@ def test_gifts_that_the_rules_do_not_plainly_allow_are_flagged():
     assert found["1"] == "Needs review: antibody A23 may bind the donor's A9."
     assert re.search("AB to O is incompatible.*desensitised", found["2"])
     assert "rests on accepts_blood" in found["3"]
-    assert set(flags(run, pool, "South")) == {"1", "3"}
+    withheld = "For review by the patient's own hospital."
+    assert flags(run, pool, "South") == {"1": withheld, "2": withheld, "3": found["3"]}
 
 
 def test_a_large_graft_is_flagged():

@@ -58,9 +58,9 @@ def awkward_run():
 def test_awkward_ids_stay_text(opened):
     run, pool = awkward_run()
     page = opened(run, pool)
-    shown = page.locator(".patient bdi, #unmatched td:first-child").all_inner_texts()
+    shown = page.locator(".patient bdi, #unmatched bdi").all_inner_texts()
     assert sorted(shown) == sorted(pool.pairs)
-    assert page.locator("script, img, td b").count() == 0
+    assert page.locator("script, img, main p b").count() == 0
     assert page.title().startswith(pool.name)
 
 

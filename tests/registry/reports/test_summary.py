@@ -70,6 +70,11 @@ def test_the_next_best_plans():
     assert tables == {
         "Objectives": [{"objective": "transplants", "value": 3, "bound": 3, "proven": True}],
         "Next best plans": [
-            {"plan": 2, "transplants": 2, "proven": True, "gifts": "d1 to 2, d2 to 1"}
+            {
+                "alternative": 1,
+                "objectives": "transplants 2",
+                "proven": True,
+                "gifts": "d1 to 2, d2 to 1",
+            }
         ],
     }
