@@ -116,7 +116,7 @@ class Report:
 
     def tables(self) -> list[Table]:
         notes = (("note", note) for note in self.run.notes)
-        summary = [*self.about().items(), *self.figures().items(), *notes]
+        summary: list[tuple[str, Cell]] = [*self.about().items(), *self.figures().items(), *notes]
         return [
             self.gifts(),
             Table("Summary", ("item", "value"), summary),

@@ -88,7 +88,7 @@ def _filled_columns(table: Table) -> list[tuple[int, str, bool]]:
     for at, name in enumerate(table.header):
         kinds = {type(row[at]) for row in table.rows if row[at] not in (None, "")}
         if kinds:
-            heading = "cPRA" if name == "cpra" else name.replace("_", " ").capitalize()
+            heading = name.replace("_", " ").capitalize()
             columns.append((at, heading, kinds <= {int, float}))
     return columns
 
