@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+SAMPLES = Path(__file__).parents[1] / "registry" / "samples"
 EXAMPLES = Path(__file__).parent / "examples"
 PUBLIC_POOLS = Path(__file__).parents[2] / "shared" / "public-pools"
 

@@ -1,5 +1,5 @@
 // The runs of a pool that have an exchange on offer.
-MATCH (run:Run {pool: $pool})-[:PROPOSES]->(:Exchange {status: 'offered'})
-WITH DISTINCT run
-RETURN run.id AS run
-ORDER BY run.number
+MATCH (it:Run {pool: $pool})-[:PROPOSES]->(:Exchange {status: 'offered'})
+WITH DISTINCT it
+RETURN it.id AS run
+ORDER BY it.number
