@@ -1,6 +1,6 @@
 """Matching a stored pool, and everything about a stored run."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,21 +13,10 @@ from registry.model import Options, Pair, Pool, Run, UsageError
 from registry.store import pools, queries, runs, snapshots
 from registry.store.database import Row, Transaction
 from registry.workflow import matching
+from registry.workflow.replay import Verification, check_and_replay
 
 if TYPE_CHECKING:
     from registry.reports.explain import Explanation
-
-
-@dataclass(frozen=True)
-class Verification:
-    """True if nothing is wrong. `replayed` is False for a run that a limit stopped."""
-
-    run: str
-    replayed: bool
-    problems: tuple[str, ...]
-
-    def __bool__(self) -> bool:
-        return not self.problems
 
 
 def run_id(run: Run | str) -> str:
@@ -104,11 +93,12 @@ class Runs(Connected):
     def verify(self, run: Run | str, progress: Progress = silent) -> Verification:
         """Check the run's relationships against its record, and that against a replay."""
         stored, pool = self._with_snapshot(run)
-        problems = list(matching.faults_in(stored, pool, progress))
-        if not problems:
-            partners = matching.recorded_partners(stored, pool)
-            problems = self._database.read(lambda it: runs.edits_to_graph(it, stored, partners))
-        return Verification(run_id(run), matching.can_be_replayed(stored), tuple(problems))
+        partners = matching.recorded_partners(stored, pool)
+        edits, same_software = self._database.read(
+            lambda it: (runs.edits_to(it, stored, partners), runs.made_by_this_software(it, stored))
+        )
+        found = check_and_replay(stored, pool, same_software, progress)
+        return replace(found, problems=(*edits, *found.problems))
 
     def report(
         self, run: Run | str, file: str | PathLike[str], hospital: str | None = None

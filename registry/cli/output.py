@@ -94,7 +94,7 @@ def as_text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     if isinstance(value, list | tuple):
-        nested = list | tuple | Mapping
+        nested = (list, tuple, Mapping)
         return ", ".join(f"({as_text(v)})" if isinstance(v, nested) else as_text(v) for v in value)
     if isinstance(value, Mapping):
         return ", ".join(f"{key}: {as_text(item) or '-'}" for key, item in value.items())

@@ -7,6 +7,12 @@ from registry.cli.output import echo, format_option, print_record, print_rows, p
 from registry.cli.results import print_run
 from registry.model import CheckError
 
+_REPLAYS = {
+    "identical": "a replay gives the same result",
+    "equally-good": "a replay, on other software than made it, gives another plan of equal value",
+    "skipped": "it was stopped early, so it cannot be replayed",
+}
+
 
 @click.command()
 @click.option("--pool", metavar="NAME", help="Only this pool's runs.")
@@ -66,11 +72,7 @@ def verify(run: str, output_format: str) -> None:
     if output_format != "table":
         print_record({**vars(found), "verified": bool(found)}, output_format)
     elif found:
-        replay = (
-            "a replay gives the same result"
-            if found.replayed
-            else "it was stopped early, so it cannot be replayed"
-        )
+        replay = _REPLAYS[found.replay]
         echo(f"Run {run} verifies: every gift was allowed, the graph is unedited, and {replay}.")
     if not found:
         raise CheckError("\n  ".join([f"Run {run} does not verify:", *found.problems]))

@@ -60,7 +60,7 @@ def _unsized_patients(pool: Pool, places: Places) -> Iterator[Fault]:
 
 
 def warnings(pool: Pool, edges: Edges) -> list[str]:
-    found = []
+    found: list[str] = []
     if pool.compatibility == LISTED:
         found += _links_against_rules(pool, edges)
     elif pool.organ == KIDNEY and pool.pairs and not pool.has_antibodies:

@@ -12,7 +12,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, datetime
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -88,33 +88,24 @@ def _restore(transaction: Transaction, path: Path) -> Counts:
             "The registry is not empty, and a restore never overwrites. "
             "Set GRAFT_HOME to a new folder, or NEO4J_URI to an empty database."
         )
-    nodes = []
-    waiting: dict[str, list[tuple[int, int, Any]]] = defaultdict(list)
     keys: dict[int, str] = {}
-    counts = {"nodes": 0, "relationships": 0}
-
-    def flush(least: int) -> None:
-        if nodes:
-            rest = iter(nodes)
-            while batch := list(islice(rest, _BATCH)):
+    relationships = 0
+    for are_nodes, entries in groupby(map(json.loads, _entries(path)), lambda it: "node" in it):
+        if are_nodes:
+            nodes = ((*it["node"][:2], _decoded(it["node"][2])) for it in entries)
+            while batch := list(islice(nodes, _BATCH)):
                 made = transaction.stream("store/restore-nodes", rows=batch)
                 keys.update((number, key) for number, key in made)
-            nodes.clear()
-        for kind in [kind for kind, rows in waiting.items() if len(rows) >= least]:
-            counts["relationships"] += len(waiting[kind])
-            _create_relationships(transaction, kind, waiting.pop(kind), keys)
-
-    for line in _entries(path):
-        entry = json.loads(line)
-        if "node" in entry:
-            number, labels, properties = entry["node"]
-            nodes.append((number, labels, _decoded(properties)))
-        else:
-            for kind, end, properties in entry["to"]:
-                waiting[kind].append((entry["from"], end, _decoded(properties)))
-            flush(_BATCH)
-    flush(1)
-    return counts | {"nodes": len(keys)}
+            continue
+        outgoing = ((it["from"], *row) for it in entries for row in it["to"])
+        while rows := list(islice(outgoing, _BATCH)):
+            relationships += len(rows)
+            by_type = defaultdict(list)
+            for source, kind, target, properties in rows:
+                by_type[kind].append((source, target, _decoded(properties)))
+            for kind, typed in by_type.items():
+                _create_relationships(transaction, kind, typed, keys)
+    return {"nodes": len(keys), "relationships": relationships}
 
 
 def _create_relationships(

@@ -3,7 +3,7 @@
 import getpass
 import json
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import TypeVar
@@ -132,12 +132,13 @@ def write_pool(
         "periods": list(pool.periods),
     }
     (written,) = transaction.run("store/write-pool", pool=name, properties=properties)
-    for kind, row_of in (
-        ("hospital", lambda id: _hospital_row(pool.hospitals[id])),
-        ("pair", lambda id: values_of(pool.pairs[id])),
-        ("donor", lambda id: values_of(pool.donors[id])),
-    ):
-        if rows := [row_of(change.id) for change in changes if change.kind == kind]:
+    tables: dict[str, Mapping[str, Hospital | Pair | Donor]] = {
+        "hospital": pool.hospitals,
+        "pair": pool.pairs,
+        "donor": pool.donors,
+    }
+    for kind, records in tables.items():
+        if rows := [_properties(records[it.id]) for it in changes if it.kind == kind]:
             transaction.run(f"store/write-{kind}s", pool=name, rows=rows)
     write_links(transaction, stored.pool if stored else None, pool)
     write_edges(transaction, name, gone, new)
@@ -156,8 +157,10 @@ def write_pool(
     )
 
 
-def _hospital_row(hospital: Hospital) -> Row:
-    return values_of(hospital) | {"credits": hospital.balance, "opening_credits": hospital.credits}
+def _properties(record: Hospital | Pair | Donor) -> Row:
+    if isinstance(record, Hospital):
+        return values_of(record) | {"credits": record.balance, "opening_credits": record.credits}
+    return values_of(record)
 
 
 def read_history(transaction: Transaction, pool: str, person: Pair | Donor) -> list[Row]:

@@ -96,7 +96,7 @@ def run_query(database: Database, text: str, parameters: Mapping[str, Any], writ
         except (OverflowError, UnicodeError, TypeError, ValueError) as error:
             raise UsageError(f"The query or a parameter cannot be sent: {error}.") from error
         columns = list(result.keys())
-        rows = [{key: plain(value) for key, value in record.items()} for record in result]
+        rows = [plain(dict(record)) for record in result]
         counters = vars(result.consume().counters)
     changes = {key: count for key, count in counters.items() if count and key[0] != "_"}
     return Answer(columns, rows, changes)

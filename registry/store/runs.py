@@ -3,11 +3,15 @@
 A run is kept twice: whole, as the JSON that it printed, and as relationships for analysts.
 """
 
+import hashlib
 import json
+import platform
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from fractions import Fraction
+from importlib.metadata import version
 from typing import Any
 
 from registry.model import CheckError, Exchange, NotFoundError, Options, Run
@@ -28,7 +32,7 @@ def write_run(
     number = lock_registry(transaction) + 1
     lock_pool(transaction, run.pool)
     run = replace(run, id=f"r{number}", created=datetime.now(UTC))
-    graph = _graph_of(run, partners)
+    graph, result = _graph_of(run, partners), json.dumps(run.to_json())
     properties = graph.pop("summary") | {
         "id": run.id,
         "number": number,
@@ -36,7 +40,9 @@ def write_run(
         "by": current_user(),
         "revision": revision,
         "snapshot": keep_snapshot(transaction, snapshot),
-        "result": json.dumps(run.to_json()),
+        "result": result,
+        "result_sha256": _sha256(result),
+        "software": _software(),
     }
     transaction.run("store/create-run", pool=run.pool, properties=properties, **graph)
     return run
@@ -68,6 +74,24 @@ def read_run(transaction: Transaction, id: str) -> Run:
         raise CheckError(f"The record of run {id} was edited. Restore a backup.") from error
 
 
+def made_by_this_software(transaction: Transaction, run: Run) -> bool:
+    return _node_of(transaction, run).get("software") == _software()
+
+
+def _node_of(transaction: Transaction, run: Run) -> Row:
+    return dict(transaction.run("store/read-run", run=run.id)[0]["run"])
+
+
+def _sha256(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _software() -> str:
+    """Whatever can sway the solver's choice among equally good plans."""
+    packages = (f"{name} {version(name)}" for name in ("graft-registry", "highspy", "numpy"))
+    return ", ".join([*packages, f"{sys.platform} {platform.machine()}"])
+
+
 def list_runs(transaction: Transaction, pool: str | None) -> list[Row]:
     rows = transaction.run("store/list-runs", pool=pool)
     return [row | {"created": timestamp(row["created"])} for row in rows]
@@ -91,7 +115,7 @@ def write_settlements(transaction: Transaction, run: Run, settled: Sequence[Sett
 
 
 def is_booked(transaction: Transaction, run: Run) -> bool:
-    return "booked" in transaction.run("store/read-run", run=run.id)[0]["run"]
+    return "booked" in _node_of(transaction, run)
 
 
 def book_movements(transaction: Transaction, run: Run) -> None:
@@ -109,14 +133,16 @@ def read_movements(transaction: Transaction, pool: str) -> list[Row]:
     return [row | {"at": timestamp(row["at"])} for row in rows]
 
 
-def edits_to_graph(transaction: Transaction, run: Run, partners: Partners) -> list[str]:
+def edits_to(transaction: Transaction, run: Run, partners: Partners) -> list[str]:
     """Where the run's nodes and relationships differ from its recorded result."""
     (found,) = transaction.run("store/read-run-graph", run=run.id)
     stored, recorded = list(_described(found)), list(_described(_graph_of(run, partners)))
     unclaimed: dict[str, list[Row]] = {}
     for name, properties in stored:
         unclaimed.setdefault(name, []).append(properties)
-    edits = []
+    node = _node_of(transaction, run)
+    intact = _sha256(node["result"]) == node.get("result_sha256")
+    edits = [] if intact else ["The result on the Run node does not have its recorded sum."]
     for name, expected in recorded:
         if not unclaimed.get(name):
             edits.append(f"{name} is missing from the graph.")

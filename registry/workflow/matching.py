@@ -1,22 +1,17 @@
-"""A stored pool's way to a run, and back again to verify it."""
+"""What a run on a stored pool sees, and what is stored beside its result."""
 
-import json
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from registry.clinical.edges import build_edges
-from registry.matching.checker import find_problems
-from registry.matching.problem import Graph, Progress
-from registry.matching.solve import solve, usable_edges
+from registry.matching.problem import Graph
+from registry.matching.solve import usable_edges
 from registry.matching.subgraphs import adjacency, rational
-from registry.model import ConflictError, GraftError, Link, Pool, Run
+from registry.model import ConflictError, Link, Pool, Run
 from registry.model.edges import LOBE_CODE, Edges
 from registry.model.ids import name_some
 from registry.model.people import RIGHT
-from registry.model.run import PROPOSED
 
 Partners = dict[str, dict[str, list[str]]]
 
@@ -69,29 +64,3 @@ def recorded_partners(run: Run, snapshot: Pool) -> Partners:
     pool = snapshot.in_play(run.options.exclude)
     edges = usable_edges(pool, run.options)
     return partners_by_lobe(pool, edges, rational(pool, edges))
-
-
-def can_be_replayed(run: Run) -> bool:
-    """A search that was cut short would not stop at the same place again."""
-    return run.details.get("proven") is not False
-
-
-def faults_in(run: Run, snapshot: Pool, progress: Progress) -> Iterator[str]:
-    """Where a recorded result breaks the rules, or differs from a replay of it."""
-    try:
-        yield from find_problems(run, snapshot.in_play(run.options.exclude))
-        if not can_be_replayed(run):
-            return
-        again = solve(snapshot, run.mechanism, replace(run.options, time_limit=None), progress)
-    except GraftError as error:
-        yield f"The run cannot be replayed: {error}"
-        return
-    if not can_be_replayed(again):
-        raise KeyboardInterrupt  # with no time limit, only Ctrl-C leaves a replay unproven
-    recorded = {replace(exchange, status=PROPOSED) for exchange in run.exchanges}
-    if numbers := sorted({it.number for it in recorded ^ set(again.exchanges)}):
-        yield f"A replay gives other exchanges at {name_some(map(str, numbers))}."
-    details: dict[str, Any] = json.loads(json.dumps(again.details))
-    for key, value in run.details.items():
-        if details.get(key) != value:
-            yield f"A replay gives other details under {key!r}."

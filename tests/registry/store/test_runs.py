@@ -1,6 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
-from registry.model import CheckError, NotFoundError
+from registry.matching.solve import solve
+from registry.model import CheckError, NotFoundError, Options
+from registry.store.runs import write_run
+from registry.store.snapshots import encode
+from registry.workflow.replay import Verification
 from tests.pools import listed_pool
 from tests.servers import store
 from tests.shared import EXAMPLES, SAMPLES
@@ -22,7 +28,8 @@ EGALITARIAN = [EXAMPLES / "egalitarian" / name for name in ("pairs.csv", "links.
             "D3 to P4 in exchange 1 is in the graph, but not",
         ),
         (
-            "MATCH (d {id: 'D1'})-[g:GIVES_TO]->(p) CREATE (d)-[h:GIVES_TO]->(p) SET h = properties(g)",
+            "MATCH (d {id: 'D1'})-[g:GIVES_TO]->(p) "
+            "CREATE (d)-[h:GIVES_TO]->(p) SET h = properties(g)",
             "D1 to P2 in exchange 1 is in the graph, but not",
         ),
         ("MATCH ()-[s:DECIDED {step: 4}]->() SET s.decision = 'committed'", "step 4 on P4"),
@@ -90,7 +97,8 @@ def test_the_structure_is_in_the_graph(registry):
         )
         assert first == {"overdemanded": "P1", "components": 3, "competitors": ["P3", "P4", "P5"]}
     (row,) = registry.query(
-        "MATCH (:Run {id: 'r2'})-[c:CLASSIFIED]->({id: 'P5'}) RETURN c.probability AS p, c.fraction AS f"
+        "MATCH (:Run {id: 'r2'})-[c:CLASSIFIED]->({id: 'P5'}) "
+        "RETURN c.probability AS p, c.fraction AS f"
     )
     assert row == {"p": 5 / 7, "f": "5/7"}
 
@@ -116,3 +124,16 @@ def test_a_saved_query_returns_cycles_and_chains_in_order(registry):
     assert [row["patient"] for row in registry.saved("matching", run=run).rows] == list("CBAZYX")
     with pytest.raises(NotFoundError, match="has no classes"):
         registry.saved("competitors", run=run)
+
+
+def test_another_tie_passes_only_if_other_software_made_the_run(registry):
+    pool = listed_pool({"A": "BC", "B": "A", "C": "A"})
+    store(registry, pool)
+    first = registry.match("test", "optimal")
+    (left_out,) = first.unmatched
+    other = replace(solve(pool, "optimal", Options(require=(left_out,))), options=first.options)
+    other = registry._database.write(lambda it: write_run(it, other, encode(pool), 1, {}))
+    assert registry.verify(other).problems == ("A replay gives other exchanges at 1.",)
+    registry.query("MATCH (r:Run) SET r.software = 'older'", write=True)
+    assert registry.verify(other) == Verification("r2", "equally-good", ())
+    assert registry.verify(first).replay == "identical"

@@ -1,0 +1,155 @@
+"""The registry on a managed server of its own: python -m benchmarks.store [PART]..."""
+
+import os
+import random
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from benchmarks.harness import GRAFT, PUBLIC_POOLS, print_table, run_command, seconds, verdict
+from registry import Registry
+from registry.model.edges import Edges
+from registry.reports.export import export_pool
+from registry.server.managed import ManagedServer
+from registry.simulation.populations import generate
+from registry.workflow.loading import read_files
+
+Row = Sequence[object]
+UK2000 = PUBLIC_POOLS / "uk2000.json.xz"
+
+_BARE_NODES = """
+FOREACH (i IN range(0, $pairs - 1) | CREATE (:BarePair {i: i}))
+FOREACH (i IN range(0, $donors - 1) | CREATE (:BareDonor {i: i}))
+"""
+_BARE_EDGES = """
+MATCH (p:BarePair) WITH p ORDER BY p.i WITH collect(p) AS pairs
+MATCH (d:BareDonor)
+WITH d, pairs, $targets[d.i] AS targets, $scores[d.i] AS scores
+UNWIND range(0, size(targets) - 1) AS at
+WITH d, pairs[targets[at]] AS p, scores[at] AS score
+CREATE (d)-[:BARE {score: score}]->(p)
+"""
+
+
+def compared(work: str, ours: float, peer: str, theirs: float, most: float) -> Row:
+    ratio = ours / theirs
+    return work, ours, peer, theirs, ratio, f"at most {most:g}", verdict(ratio <= most)
+
+
+def empty(registry: Registry) -> None:
+    for pattern in ("()-[it]->()", "(it)"):
+        batches = "IN TRANSACTIONS OF 20000 ROWS"
+        registry.query(f"MATCH {pattern} CALL (it) {{ DELETE it }} {batches}", write=True)
+
+
+def bare_write(registry: Registry, edges: Edges) -> float:
+    """One query that makes the edges between nodes that exist already, with nothing else."""
+    spans = [span for _, span in edges.by_donor()]
+    scores = [[None if it != it else it for it in edges.score[span].tolist()] for span in spans]
+    rows = {"targets": [edges.pair[span].tolist() for span in spans], "scores": scores}
+    empty(registry)
+    registry.query(
+        _BARE_NODES, {"pairs": len(edges.pairs), "donors": len(edges.donors)}, write=True
+    )
+    return seconds(lambda: registry.query(_BARE_EDGES, rows, write=True), repeats=1)
+
+
+def best(command: Sequence[object], repeats: int = 7) -> float:
+    return min(run_command(command).seconds for _ in range(repeats))
+
+
+def load(registry: Registry, folder: Path) -> Iterator[Row]:
+    edges = read_files([UK2000]).edges
+    bare, loads, backups, restores = [], [], [], []
+    for _ in range(3):
+        bare.append(bare_write(registry, edges))
+        empty(registry)
+        loads.append(run_command([GRAFT, "load", UK2000, "--pool", "uk"]))
+        backups.append(run_command([GRAFT, "db", "backup", folder / "backup"]).seconds)
+        empty(registry)
+        restores.append(run_command([GRAFT, "db", "restore", folder / "backup"]).seconds)
+    fastest, peak = min(it.seconds for it in loads), max(it.peak_mb for it in loads)
+    yield compared("`load`, uk2000", fastest, f"bare write of {len(edges):,} edges", min(bare), 2)
+    yield "its peak memory", f"{peak:.0f} MB", "", "", "", "under 1 GB", verdict(peak < 1000)
+    yield compared("`db backup`, uk2000", min(backups), "that `load`", fastest, 2)
+    yield compared("`db restore`, uk2000", min(restores), "that `load`", fastest, 2)
+
+
+def match(registry: Registry, folder: Path) -> Iterator[Row]:
+    imports = [sys.executable, "-c", "import neo4j, networkx"]
+    for model, mechanism in (("saidman", "priority"), ("liver", "liver")):
+        export_pool(generate(model, 300, 1), folder / f"{model}.csv")
+        registry.load(folder / f"{model}.csv", model)
+        command = [GRAFT, "match", "--pool", model, "--mechanism", mechanism]
+        times = [(best(command, 1), best(imports, 1)) for _ in range(9)]
+        ours, theirs = map(min, zip(*times, strict=True))
+        work = f"`match`, {mechanism}, 300 {model} pairs"
+        yield compared(work, ours, "`import neo4j, networkx`", theirs, 2)
+
+
+def many_runs(registry: Registry, folder: Path) -> Iterator[Row]:
+    export_pool(generate("saidman", 300, 1), folder / "pool.csv")
+
+    def timings(runs: int) -> dict[str, float]:
+        empty(registry)
+        registry.load(folder / "pool.csv", "pool")
+        run = [registry.match("pool", "priority") for _ in range(runs)][-1]
+        return {
+            "show": best([GRAFT, "show", run.id]),
+            "explain": best([GRAFT, "explain", run.id, run.unmatched[0]]),
+            "match": best([GRAFT, "match", "--pool", "pool", "--mechanism", "priority"]),
+        }
+
+    # The long history goes first, so that a server that is still warming up counts against it.
+    after_many, after_one = timings(100), timings(1)
+    for name, time_taken in after_many.items():
+        yield compared(f"`{name}` after 100 runs", time_taken, "after one", after_one[name], 1.2)
+
+
+def crossmatch(registry: Registry, folder: Path) -> Iterator[Row]:
+    loci = {
+        "A": (1, 2, 3, 11, 23, 24, 25, 26, 29, 30, 31, 32, 33, 68),
+        "B": (7, 8, 13, 18, 27, 35, 38, 39, 44, 51, 52, 57, 60, 62),
+        "DR": (1, 4, 7, 8, 11, 12, 13, 14, 15, 16, 17),
+        "DQ": (2, 4, 5, 6, 7, 8, 9),
+    }
+    antigens = [[f"{locus}{number}" for number in numbers] for locus, numbers in loci.items()]
+    draw = random.Random(1)
+    lines = ["patient_id,patient_blood,donor_blood,donor_hla,unacceptable_antigens"]
+    for number in range(2000):
+        blood = draw.choices(["O", "A", "B", "AB"], [48, 34, 14, 4], k=2)
+        typing = " ".join(it for locus in antigens for it in draw.sample(locus, 2))
+        against = draw.sample([it for locus in antigens for it in locus], draw.randrange(25))
+        lines.append(",".join([f"P{number}", *blood, typing, " ".join(against) or "none"]))
+    (folder / "typed.csv").write_text("\n".join(lines) + "\n")
+    start = time.perf_counter()  # once only: a second reading would find the parsers' caches warm
+    edges = read_files([folder / "typed.csv"]).edges
+    reading = time.perf_counter() - start
+    peer = f"bare write of {len(edges):,} edges"
+    yield compared("read and crossmatch 2,000 pairs", reading, peer, bare_write(registry, edges), 1)
+
+
+PARTS: dict[str, Callable[[Registry, Path], Iterator[Row]]] = {
+    part.__name__: part for part in (load, crossmatch, match, many_runs)
+}
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.pop("NEO4J_URI", None)
+        os.environ["GRAFT_HOME"] = folder
+        try:
+            with Registry.connect() as registry:
+                parts = [PARTS[name] for name in sys.argv[1:] or PARTS]
+                print_table(
+                    ("Work", "Seconds", "Against", "Seconds", "Ratio", "Target", ""),
+                    (row for part in parts for row in part(registry, Path(folder))),
+                )
+        finally:
+            ManagedServer().stop()
+
+
+if __name__ == "__main__":
+    main()

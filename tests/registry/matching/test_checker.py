@@ -1,0 +1,109 @@
+from dataclasses import replace
+
+import pytest
+
+from registry.matching.checker import check
+from registry.model import CheckError, Donor, Exchange, Gift, Link, Options, Pair, Pool, Run
+from tests.pools import listed_pool
+
+ARCS = {"A": "BK", "B": "AC", "C": "A", "K": "AK", "N": "A"}
+KIDNEY = listed_pool(ARCS, non_directed="N")
+DIRECT = Exchange("direct", (Gift("dK", "K"),))
+
+
+def gifts(text):
+    return tuple(Gift(*gift.split(">")) for gift in text.split())
+
+
+def checked(pool, exchanges, mechanism="optimal", unmatched=None, details=None, **options):
+    served = {gift.patient for it in exchanges for gift in it.transplants}
+    left = tuple(pool.pairs.keys() - served) if unmatched is None else unmatched
+    limits = {"max_cycle": 3, "max_chain": 2} if mechanism == "optimal" else {}
+    options = Options(**limits | options)
+    check(Run(pool.name, mechanism, options, tuple(exchanges), left, details or {}), pool)
+
+
+def cycle(text):
+    return Exchange("cycle", gifts(text))
+
+
+@pytest.mark.parametrize(
+    ("exchanges", "options", "message"),
+    [
+        ([cycle("dA>C dC>A"), DIRECT], {}, "dA to C is not allowed"),
+        ([cycle("dA>B dB>C"), DIRECT], {}, "does not close"),
+        ([cycle("dA>B dB>A"), cycle("dA>B dB>A"), DIRECT], {}, "Donor dA gives 2 times"),
+        ([cycle("dA>B dB>A"), Exchange("chain", gifts("N>A"), "dA"), DIRECT], {}, "A receives 2"),
+        ([cycle("dA>B dB>C dC>A"), DIRECT], {"max_cycle": 2}, "cycle of 3 is outside"),
+        ([cycle("dA>B dB>C dC>A"), DIRECT], {"mechanism": "priority"}, "cycle of 3 is outside"),
+        ([Exchange("chain", gifts("N>A dA>B dB>C"), "dC"), DIRECT], {}, "chain of 3 is outside"),
+        ([Exchange("chain", gifts("N>A"), "dA"), DIRECT], {"mechanism": "priority"}, "outside"),
+        ([Exchange("chain", gifts("N>A"), "dB"), DIRECT], {}, "unbroken"),
+        ([Exchange("chain", gifts("dA>B"), "dB"), DIRECT], {}, "unbroken"),
+        ([cycle("dA>Q dQ>A"), DIRECT], {}, "took no part"),
+        ([cycle("dA>B dB>A")], {}, "Compatible pair K is left"),
+        ([cycle("dA>K dK>A")], {}, "K has not agreed"),
+        ([cycle("dA>K dK>A")], {"mechanism": "priority"}, "K has not agreed"),
+        ([DIRECT], {"unmatched": ("A",)}, "unmatched"),
+        ([DIRECT], {"require": ("A",)}, "Required pair A"),
+        ([DIRECT], {"details": {"alternatives": [{"exchanges": []}]}}, "Alternative 1"),
+    ],
+)
+def test_a_faulty_kidney_result_is_caught(exchanges, options, message):
+    checked(KIDNEY, [cycle("dA>B dB>C dC>A"), DIRECT])
+    with pytest.raises(CheckError, match=message):
+        checked(KIDNEY, exchanges, **options)
+
+
+def test_a_compatible_pair_swaps_only_for_a_graft_as_good():
+    willing = replace(KIDNEY, pairs={**KIDNEY.pairs, "K": Pair("K", will_swap=True)})
+    checked(willing, [cycle("dA>K dK>A")])
+    better_own = {**willing.links, ("dK", "K"): Link("dK", "K", True, score=2)}
+    with pytest.raises(CheckError, match="K has not agreed"):
+        checked(replace(willing, links=better_own), [cycle("dA>K dK>A")])
+
+
+@pytest.mark.parametrize(
+    ("antibodies", "options", "message"),
+    [("A2", {"allow_review": True}, "not allowed"), ("DQ7", {}, "needs review")],
+)
+def test_the_crossmatch_is_enforced(antibodies, options, message):
+    pairs = [Pair(id, patient_blood="A", unacceptable_antigens=antibodies) for id in "AB"]
+    donors = [Donor(f"d{id}", id, donor_blood="O", donor_hla="A1 A2") for id in "AB"]
+    pool = Pool.of("k", pairs, donors, has_antibodies=True)
+    flagged = tuple(replace(gift, review=True) for gift in gifts("dA>B dB>A"))
+    with pytest.raises(CheckError, match=message):
+        checked(pool, [Exchange("cycle", flagged)], **options)
+
+
+def liver(willing):
+    pairs = [
+        Pair("A", patient_blood="A", min_graft_ml=300),
+        Pair("B", patient_blood="B", min_graft_ml=600),
+    ]
+    sizes = {"left_lobe_ml": 400, "right_lobe_ml": 700, "right_lobe_willing": willing}
+    donors = [
+        Donor("dA", "A", donor_blood="B", **sizes),
+        Donor("dB", "B", donor_blood="A", **sizes),
+    ]
+    return Pool.of("l", pairs, donors, organ="liver")
+
+
+@pytest.mark.parametrize(
+    ("pool", "swap", "message"),
+    [
+        (liver(None), "dA>B>right dB>A>left", "not consented"),
+        (liver(True), "dA>B>left dB>A>left", "needs the right lobe"),
+    ],
+)
+def test_a_faulty_liver_result_is_caught(pool, swap, message):
+    checked(liver(True), [cycle("dA>B>right dB>A>left")], "liver")
+    with pytest.raises(CheckError, match=message):
+        checked(pool, [cycle(swap)], "liver")
+
+
+def test_a_liver_pair_does_no_worse_than_going_direct():
+    pool = liver(True)
+    pool = replace(pool, donors={**pool.donors, "dA": replace(pool.donors["dA"], donor_blood="O")})
+    with pytest.raises(CheckError, match="A has not agreed"):
+        checked(pool, [cycle("dA>B>right dB>A>left")], "liver")
