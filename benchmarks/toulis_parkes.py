@@ -1,10 +1,12 @@
 """The pooling and incentives studies at full size, beside Toulis and Parkes's tables.
 
-Run as `python -m benchmarks.toulis_parkes 2` for two-way exchange, or with `3` for three-way.
+Run as `python -m benchmarks.toulis_parkes [two-way] [three-way] [table-4] [law]`. With
+`--charts FOLDER` it draws their charts too.
 """
 
-import sys
+import argparse
 from collections.abc import Iterator
+from functools import partial
 from math import hypot
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +17,6 @@ from registry.simulation.studies import Row
 from registry.simulation.studies import _toulis_parkes_tables as paper
 
 SEED = 1
-TRIALS = {2: 2000, 3: 500}
 SETTING = ("hospitals", "pairs", "pra", "max_cycle")
 
 
@@ -66,16 +67,7 @@ def cells(it: Comparison) -> list[object]:
     ]
 
 
-def main(max_cycle: int, charts: Path | None = None) -> None:
-    def run(study: str, **options: object) -> Result:
-        return simulate(study, TRIALS[max_cycle], SEED, max_cycle=(max_cycle,), **options)
-
-    incentives = run("incentives", pra=("uniform", "non-uniform"))
-    results = [incentives, run("pooling", hospitals=(6,), pairs=(12,))]
-    if max_cycle == 2:
-        results.append(run("pooling", hospitals=(1,), pairs=range(25, 201, 25)))
-    if charts:
-        incentives.plot(charts / f"incentives-{max_cycle}.png")
+def compare(*results: Result) -> None:
     found = (comparison for result in results for comparison in comparisons(result))
     print_table(
         ["Table", "Shape", "Measure", "Ours (SE)", "Published (SE)", "Gap", "In SEs", "Tolerance"],
@@ -83,5 +75,46 @@ def main(max_cycle: int, charts: Path | None = None) -> None:
     )
 
 
+def incentives(max_cycle: int, trials: int) -> Result:
+    run = partial(simulate, trials=trials, seed=SEED, max_cycle=(max_cycle,))
+    result = run("incentives", pra=("uniform", "non-uniform"))
+    compare(result, run("pooling", hospitals=(6,), pairs=(12,)))
+    return result
+
+
+def table_4() -> Result:
+    result = simulate("pooling", 10_000, SEED, hospitals=(1,), pairs=range(25, 201, 25))
+    compare(result)
+    return result
+
+
+def law() -> Result:
+    result = simulate("pooling", 400, SEED, hospitals=(2, 6), pairs=(12, 25, 50, 100))
+    print_table(
+        ["Shape", "Alone", "Pooled", "Gain", "SE", "The law's gain"],
+        (
+            [f"{row['hospitals']} × {row['pairs']}"]
+            + [row[name] for name in ("alone", "pooled", "gain", "gain_se", "predicted_gain")]
+            for row in result.rows
+        ),
+    )
+    return result
+
+
+PARTS = {
+    "two-way": partial(incentives, 2, 2000),
+    "three-way": partial(incentives, 3, 500),
+    "table-4": table_4,
+    "law": law,
+}
+
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 2, Path(sys.argv[2]) if sys.argv[2:] else None)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(PARTS))
+    parser.add_argument("--charts", type=Path)
+    arguments = parser.parse_args()
+    for part in arguments.parts:
+        print(f"\n{part}\n")
+        result = PARTS[part]()
+        if arguments.charts and part != "table-4":
+            result.plot(arguments.charts / f"hospitals-{part}.png")

@@ -37,7 +37,7 @@ def bonus(
 
     cycles: list[Cycle] = []
     for type in SELF_DEMANDED:
-        cycles += maximum(market.subgraphs[SELF_SUBGRAPH], market.typed(type), max_cycle, rng)
+        cycles += maximum(market.subgraph(SELF_SUBGRAPH), market.typed(type), max_cycle, rng)
     cycles += _match_reciprocal(market, rng)
     for type in MIRROR:
         cycles += _match_underdemanded(market, type, first, second, rng)
@@ -47,7 +47,7 @@ def bonus(
 
 def _match_reciprocal(market: Market, rng: Random) -> list[Cycle]:
     """Step 2: a maximum matching that keeps the pairs each hospital could match by itself."""
-    gifts = market.subgraphs[RECIPROCAL_SUBGRAPH]
+    gifts = market.subgraph(RECIPROCAL_SUBGRAPH)
     own = covered(
         swap
         for hospital in market.hospitals

@@ -56,7 +56,7 @@ def _ab_o(market: Market, max_cycle: int, rng: Random) -> list[Cycle]:
 
 def _self_demanded(market: Market, max_cycle: int, rng: Random) -> list[Cycle]:
     """Step 1: type by type, a maximum matching in which no hospital does worse than alone."""
-    gifts = market.subgraphs[SELF_SUBGRAPH]
+    gifts = market.subgraph(SELF_SUBGRAPH)
     cycles: list[Cycle] = []
     for type in SELF_DEMANDED:
         lists = (market.typed(type, at=hospital) for hospital in market.hospitals)
@@ -114,7 +114,7 @@ def reciprocal_targets(market: Market, max_cycle: int, rng: Random) -> dict[tupl
 def _virtual_pairs(market: Market, hospital: str, type: str, rng: Random) -> int:
     """How many virtual pairs of this reciprocal type the hospital can form at once."""
     givers, takers = (market.typed(part, at=hospital) for part in VIRTUAL[type])
-    gifts = market.subgraphs[EXTENDED_SUBGRAPH]
+    gifts = market.subgraph(EXTENDED_SUBGRAPH)
     # The one gift within a virtual pair is all that counts, so pretend that it is returned.
     joined = {pair: gifts[pair] for pair in givers} | dict.fromkeys(takers, frozenset(givers))
     return len(draw_swaps(joined, givers + takers, rng))
@@ -126,11 +126,11 @@ def _most_reciprocal(
     """Match the most reciprocal pairs, at one hospital or at all, with the fewest 3-cycles."""
     reciprocal = market.typed(*RECIPROCAL, at=hospital)
     if max_cycle == 2:
-        gifts = market.subgraphs[RECIPROCAL_SUBGRAPH]
+        gifts = market.subgraph(RECIPROCAL_SUBGRAPH)
         return maximum_with_floors(gifts, reciprocal, 2, rng, floors)
     pairs = market.typed(*_EXTENDED_TYPES, at=hospital)
     return draw_packing(
-        list_cycles(market.subgraphs[EXTENDED_SUBGRAPH], pairs, 3),
+        list_cycles(market.subgraph(EXTENDED_SUBGRAPH), pairs, 3),
         rng,
         worth=lambda cycle: 2 if len(cycle) == 2 else 1,
         tie_break=lambda cycle: -(len(cycle) == 3),

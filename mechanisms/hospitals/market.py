@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from mechanisms.errors import MechanismError
-from mechanisms.hospitals.pair_types import ARCS, TYPES, typed_subgraph
+from mechanisms.hospitals.pair_types import TYPES, typed_subgraph
 
 Graph = Mapping[str, Collection[str]]
 Gifts = Mapping[str, frozenset[str]]
@@ -25,7 +25,7 @@ class Market:
     hospital_of: Mapping[str, str]
     type_of: Mapping[str, str]
     gives: Gifts
-    subgraphs: Mapping[str, Gifts]
+    _subgraphs: dict[str, Gifts]
 
     @classmethod
     def of(
@@ -36,7 +36,7 @@ class Market:
         subgraphs: Mapping[str, Graph] | None = None,
     ) -> "Market":
         """`gives` maps every pair to the pairs whose patient it can give to, and `type_of` to its
-        blood groups, patient first (`"A-O"`). A subgraph by type that is not supplied is derived.
+        blood groups, patient first (`"A-O"`). `subgraphs` may supply those by type.
 
         A pair among its own targets is compatible. It has its own transplant, and takes no part.
         """
@@ -53,13 +53,16 @@ class Market:
                     f"Pair {pair} has type {type_of.get(pair)!r}. "
                     "Give the patient's and the donor's blood groups, such as 'A-O'."
                 )
-        supplied = subgraphs or {}
-        by_type = {
-            name: _as_gifts(supplied.get(name) or typed_subgraph(name, gifts, hospital_of, type_of))
-            for name in ARCS
-        }
+        supplied = {name: _as_gifts(graph) for name, graph in (subgraphs or {}).items()}
         hospitals = tuple(dict.fromkeys(hospital_of[pair] for pair in pairs))
-        return cls(pairs, hospitals, hospital_of, type_of, gifts, by_type)
+        return cls(pairs, hospitals, hospital_of, type_of, gifts, supplied)
+
+    def subgraph(self, name: str) -> Gifts:
+        """A subgraph by type: as it was supplied, or else derived when it is first needed."""
+        if name not in self._subgraphs:
+            derived = typed_subgraph(name, self.gives, self.hospital_of, self.type_of)
+            self._subgraphs[name] = _as_gifts(derived)
+        return self._subgraphs[name]
 
     @cached_property
     def _lists(self) -> dict[tuple[str | None, str | None], list[str]]:
