@@ -10,7 +10,7 @@ from typing import Any
 
 from numpy.random import SeedSequence, default_rng
 
-from registry.model import UsageError
+from registry.model import GraftError, UsageError
 from registry.simulation import charts
 from registry.simulation.studies import STUDIES, Measures, Row, study_named
 from registry.simulation.tally import Tally
@@ -103,5 +103,8 @@ def _in_order(
 def _run_batch(study: str, setting: Any, seed: int, numbers: range) -> tuple[list[Measures], float]:
     trial = study_named(study).trial
     started = perf_counter()
-    batch = [trial(setting, default_rng(SeedSequence(seed, spawn_key=(n,)))) for n in numbers]
+    try:
+        batch = [trial(setting, default_rng(SeedSequence(seed, spawn_key=(n,)))) for n in numbers]
+    except MemoryError as error:
+        raise GraftError("A trial ran out of memory. Use smaller pools.") from error
     return batch, perf_counter() - started

@@ -95,6 +95,8 @@ def test_the_seed_decides_the_pool(model):
         ("liver", 5, {"willing": 40}, "from 0 to 1"),
         ("liver", 5, {"willing": float("nan")}, "from 0 to 1"),
         ("saidman", 5, {"hospitals": 6}, "up to --pairs"),
+        ("saidman", 200_000, {}, "at most 10,000"),
+        ("toulis-parkes", 200, {"hospitals": 1000}, "at most 10,000"),
     ],
 )
 def test_bad_arguments_are_refused(model, pairs, options, message):

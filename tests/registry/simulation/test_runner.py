@@ -61,6 +61,15 @@ def test_only_a_window_of_trials_is_ever_pending(monkeypatch):
     assert 0 < max(ahead) < 2 * 3
 
 
+def test_a_trial_that_runs_out_of_memory_is_a_clear_error(monkeypatch):
+    def too_large(setting, rng):
+        raise MemoryError
+
+    monkeypatch.setattr("registry.simulation.studies.liver.trial", too_large)
+    with pytest.raises(GraftError, match="Use smaller pools"):
+        simulate("liver", 1, 1, workers=1)
+
+
 def test_a_dead_local_worker_is_an_error_and_not_a_hang():
     def kill_a_worker(done, total):
         if done == 1:
