@@ -144,7 +144,9 @@ class Pools(Connected):
                 unsafe,
             )
 
-        return self._database.read(work) if dry_run else self._database.write(work)
+        if dry_run:
+            return pools.read_steadily(self._database, name, work, may_be_new)
+        return self._database.write(work)
 
 
 def _rows(people: Mapping[str, Pair] | Mapping[str, Donor]) -> list[Row]:

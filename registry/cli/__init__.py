@@ -65,6 +65,8 @@ class _Commands(click.Group):
             raise click.UsageError(printable(str(error))) from error
         except GraftError as error:
             raise click.ClickException(printable(str(error))) from error
+        except MemoryError as error:
+            raise click.ClickException("Ran out of memory. Work on a smaller pool.") from error
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

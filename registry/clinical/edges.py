@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from registry.clinical.blood import blood_fits
 from registry.clinical.liver import graft_range, may_take_lateral, safe_grafts
-from registry.model import Donor, Pair, Pool, Settings
+from registry.model import DataError, Donor, Fault, Pair, Pool, Settings
 from registry.model.edges import LOBE_CODE, Edges
 from registry.model.ids import natural_order
 from registry.model.people import LEFT, LEFT_LATERAL, RIGHT
 from registry.model.pool import DERIVED, KIDNEY, LIVER
 
+MOST_EDGES = 30_000_000
 _CLEAR, _REVIEW, _CONFLICT = 0, 1, 2
 Matrix = NDArray[np.int8]
 
@@ -45,8 +46,12 @@ def build_edges(pool: Pool) -> Edges:
         named = np.array([LOBE_CODE[link.lobe] for link in links], dtype=np.int8)
         lobes[link_row[yes], link_column[yes]] = named[yes]
 
-    giver, receiver = np.nonzero(result != _CONFLICT)
-    is_edge = result[link_row, link_column] != _CONFLICT
+    possible = result != _CONFLICT
+    if (count := np.count_nonzero(possible)) > MOST_EDGES:
+        problem = f"The pool has {count:,} possible gifts, and the limit is {MOST_EDGES:,}."
+        raise DataError([Fault(problem, "Split it into smaller pools.")])
+    giver, receiver = np.nonzero(possible)
+    is_edge = possible[link_row, link_column]
     at = (giver * len(pairs) + receiver).searchsorted(
         (link_row * len(pairs) + link_column)[is_edge]
     )

@@ -11,7 +11,7 @@ import neo4j
 from neo4j import exceptions
 
 import cypher
-from registry.model import StoreError
+from registry.model import StoreError, UsageError
 
 FORMAT = 1
 Result = TypeVar("Result")
@@ -103,6 +103,8 @@ class Database:
                 yield session
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
             raise StoreError(self._in_words(error)) from error
+        except UnicodeEncodeError as error:
+            raise UsageError(f"{error.object!a} is not valid text. Type it again.") from error
 
     def _check_format(self) -> bool:
         """Whether Graft has written here before. A format that it cannot read is left untouched."""

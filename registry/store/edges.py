@@ -30,13 +30,9 @@ def read_edges(transaction: Transaction, people: Pool) -> tuple[Pool, Edges]:
     links: dict[tuple[str, str], Link] = {}
     blocks = [np.empty((0, 6))]
     for donor, edges, stated in transaction.stream("store/read-edges", pool=people.name):
-        # Only a writer that has just committed can bring strangers; the caller then reads again.
-        if donor not in donor_index:
-            continue
-        known = [edge for edge in edges if edge[0] in pair_index]
         if people.compatibility == LISTED:
             own = people.donors[donor].patient_id
-            for patient, lobe, score, success, _ in known:
+            for patient, lobe, score, success, _ in edges:
                 if patient != own:
                     id = pair_ids[pair_index[patient]]  # one string for all of a patient's links
                     links[donor, id] = Link(donor, id, True, score, None, success, None, lobe)
@@ -45,7 +41,7 @@ def read_edges(transaction: Transaction, people: Pool) -> tuple[Pool, Edges]:
             links[donor, values["patient_id"]] = Link(donor, **fields)
         table = [
             (donor_index[donor], pair_index[patient], LOBE_CODE.get(lobe, 0), *numbers)
-            for patient, lobe, *numbers in known
+            for patient, lobe, *numbers in edges
         ]
         blocks.append(np.array(table, dtype=float).reshape(-1, 6))
     every = np.concatenate(blocks)

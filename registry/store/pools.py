@@ -12,6 +12,7 @@ from neo4j.time import DateTime
 
 from registry.model import (
     Donor,
+    GraftError,
     Hospital,
     NotFoundError,
     Pair,
@@ -61,15 +62,23 @@ def require_pool(transaction: Transaction, name: str) -> int:
     return revision
 
 
-def read_steadily(database: Database, name: str, work: Callable[[Transaction], Result]) -> Result:
+def read_steadily(
+    database: Database, name: str, work: Callable[[Transaction], Result], may_be_new: bool = False
+) -> Result:
     """Neo4j is read-committed, so `work` is done again if the pool moved while it read."""
 
     def attempt(transaction: Transaction) -> Result:
         for _ in range(_MOST_READS):
-            revision = require_pool(transaction, name)
-            result = work(transaction)
-            if revision_of(transaction, name) == revision:
-                return result
+            revision = (revision_of if may_be_new else require_pool)(transaction, name)
+            try:
+                result = work(transaction)
+            except (GraftError, LookupError):
+                # Half of one revision and half of the next need not make sense together.
+                if revision_of(transaction, name) == revision:
+                    raise
+            else:
+                if revision_of(transaction, name) == revision:
+                    return result
         raise StoreError(f"Pool {name!r} kept changing while it was being read. Try again.")
 
     return database.read(attempt)

@@ -144,3 +144,10 @@ def test_warnings():
 def test_a_wrong_setting_is_refused(values, message):
     with pytest.raises(UsageError, match=message):
         Settings().with_values(values)
+
+
+def test_a_pool_with_too_many_edges_is_refused():
+    pairs = [Pair(str(n), patient_blood="AB") for n in range(5500)]
+    donors = [Donor(str(n), donor_blood="O") for n in range(5500)]
+    with pytest.raises(DataError, match="30,250,000 possible gifts"):
+        build_edges(Pool.of("k", pairs, donors))
