@@ -1,18 +1,20 @@
 """Finding good plans without proof: rounding, and committing to the relaxation bit by bit."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mechanisms.optimal import highs
 from mechanisms.optimal.arrays import Floats, Ints
 from mechanisms.optimal.program import Program
-from mechanisms.optimal.relaxation import Relaxation, best_per_row, relax, scatter
+from mechanisms.optimal.relaxation import Relaxation, best_per_row, relax, scatter, tighten
 from mechanisms.optimal.watch import Watch
 
 _SURE = 1 - 1e-3
-_QUICK_TO_BRANCH = 1000  # columns
-_WORTH_BRANCHING = 4000
+_QUICK_TO_BRANCH = 1500  # columns
+_WORTH_BRANCHING = 5000
+_RETRIES = 3
 _MOST_NODES = 100
 
 
@@ -25,6 +27,9 @@ class _Node:
     relaxation: Relaxation
     needed: float  # what the free columns must add
 
+    def plan(self, more: Ints) -> Ints:
+        return np.concatenate([self.committed, self.free[more]])
+
     @property
     def open_columns(self) -> int:
         spare = self.relaxation.bound - self.needed
@@ -33,39 +38,33 @@ class _Node:
 
 def dive(
     root: Relaxation, merits: Floats, target: float, attempt: int, watch: Watch
-) -> Ints | None:
-    """Look for a plan worth `target`. Finding none proves nothing. Later attempts go slower."""
+) -> Iterator[Ints]:
+    """Candidate plans, on the way to one worth `target`. Finding none proves nothing.
+
+    Each attempt takes another way down, in smaller batches.
+    """
     trail = [_Node(np.empty(0, dtype=np.intp), np.arange(len(merits)), root, target)]
-    share = 0.25 / (1 + attempt / 2)
-    setbacks = 0
-    while trail[-1].open_columns > _QUICK_TO_BRANCH and setbacks < 3:
-        node = trail[-1]
-        relaxation = node.relaxation
-        plan = fitting(relaxation.program, _surest_first(relaxation, 0))
-        if merits[node.free[plan]].sum() >= node.needed and relaxation.program.allows(plan):
-            return np.concatenate([node.committed, node.free[plan]])
-        amounts = relaxation.amounts
-        order = fitting(relaxation.program, _surest_first(relaxation, attempt))
-        doubtful = np.cumsum(amounts[order] < _SURE)
-        batch = order[doubtful <= 1 + share * amounts[amounts < _SURE].sum()]
-        if not len(batch):
+    for retry in range(_RETRIES):
+        share, setbacks = 0.25 / (1 + attempt / 2 + retry), 0
+        while trail[-1].open_columns > _QUICK_TO_BRANCH and setbacks < 3:
+            batch = _batch(trail[-1].relaxation, share, attempt * _RETRIES + retry + setbacks)
+            if not len(batch):
+                break
+            child = _commit(trail[-1], batch, merits, watch)
+            if child.relaxation.bound >= child.needed:
+                trail.append(child)
+                yield child.plan(rounded(child.relaxation))
+            else:
+                share, setbacks = share / 3, setbacks + 1
+        deepest = trail[-1]
+        while len(trail) > 1 and trail[-1].open_columns <= _WORTH_BRANCHING * (1 + attempt / 2):
+            yield from _branch(trail.pop(), merits, watch)
+        if trail[-1] is deepest and len(trail) > 1:
+            trail.pop()
+        if len(trail) == 1:
             break
-        child = _commit(node, batch, merits, watch)
-        if child.relaxation.bound >= child.needed:
-            trail.append(child)
-        else:
-            share, setbacks = share / 3, setbacks + 1
-    for node in reversed(trail[1:]):
-        if node.open_columns > _WORTH_BRANCHING * (1 + attempt):
-            break
-        columns, program = node.relaxation.within(node.needed)
-        some = merits[node.free[columns]]
-        wanted = program.with_row(some, node.needed)
-        chosen = highs.branch(wanted, some, watch, node.needed - 1e-7, _MOST_NODES).chosen
-        if chosen is not None:
-            return np.concatenate([node.committed, node.free[columns[chosen]]])
-        watch.check()
-    return None
+    if len(deepest.committed):
+        yield _finish(deepest, merits, watch)
 
 
 def rounded(relaxation: Relaxation) -> Ints:
@@ -98,13 +97,21 @@ def fitting(program: Program, order: Ints) -> Ints:
     return order[taken]
 
 
-def _surest_first(relaxation: Relaxation, attempt: int) -> Ints:
+def _surest_first(relaxation: Relaxation, variation: int) -> Ints:
     support = np.flatnonzero(relaxation.amounts > 1e-3)
     sureness = relaxation.amounts[support].round(3)
-    if attempt:
-        noise = scatter(support + attempt * relaxation.program.columns)
-        sureness -= 0.4 * noise * sureness * (sureness < _SURE)
+    if variation:
+        noise = scatter(support + variation * relaxation.program.columns)
+        sureness -= 0.2 * noise * sureness * (sureness < _SURE)
     return support[np.argsort(-sureness, kind="stable")]
+
+
+def _batch(relaxation: Relaxation, share: float, variation: int) -> Ints:
+    """The sure columns, and the surest of the rest up to this share of what is undecided."""
+    amounts = relaxation.amounts
+    order = fitting(relaxation.program, _surest_first(relaxation, variation))
+    doubtful = np.cumsum(amounts[order] < _SURE)
+    return order[doubtful <= 1 + share * float(amounts[amounts < _SURE].sum())]
 
 
 def _commit(node: _Node, batch: Ints, merits: Floats, watch: Watch) -> _Node:
@@ -115,4 +122,24 @@ def _commit(node: _Node, batch: Ints, merits: Floats, watch: Watch) -> _Node:
     free, needed = node.free[kept], node.needed - float(merits[node.free[batch]].sum())
     start = np.flatnonzero(np.isin(kept, above.working))
     relaxation = relax(program, merits[free], start, watch, needed)
-    return _Node(np.concatenate([node.committed, node.free[batch]]), free, relaxation, needed)
+    if needed > -np.inf:
+        relaxation = tighten(relaxation, merits[free], watch, needed, rounds=1)
+    return _Node(node.plan(batch), free, relaxation, needed)
+
+
+def _branch(node: _Node, merits: Floats, watch: Watch) -> Iterator[Ints]:
+    columns, program = node.relaxation.within(node.needed)
+    some = merits[node.free[columns]]
+    wanted = program.with_row(some, node.needed)
+    chosen = highs.branch(wanted, some, watch, node.needed - 1e-7, _MOST_NODES).chosen
+    if chosen is not None:
+        yield node.plan(columns[chosen])
+    watch.check()
+
+
+def _finish(node: _Node, merits: Floats, watch: Watch) -> Ints:
+    """Give up the target, so as to have a good plan in case of a stop."""
+    node = replace(node, needed=-np.inf)
+    while len(batch := _batch(node.relaxation, 0.3, 0)):
+        node = _commit(node, batch, merits, watch)
+    return node.committed

@@ -12,6 +12,7 @@ from mechanisms.optimal.program import Program
 from mechanisms.optimal.watch import Watch
 
 _Status = highspy.HighsModelStatus
+_LARGE = 15_000  # columns
 # Without crossover the duals lie inside their optimal face, where they rule out most columns.
 _INTERIOR = {"solver": "ipx", "run_crossover": "off", "presolve": "off"}
 # The solver's own heuristics cost more here than they find.
@@ -84,6 +85,8 @@ def branch(
     options: dict[str, object] = {**_BRANCH, "objective_target": -float(enough)}
     if most_nodes is not None:
         options["mip_max_nodes"] = most_nodes
+    if program.columns > _LARGE:
+        options["mip_lp_solver"] = "ipx"
     while True:
         highs = _load(program, _rows_that_matter(program), merits, watch, options, whole=True)
         highs.run()
@@ -91,6 +94,8 @@ def branch(
         if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
             return Branched(None, True)
         complete = status in (_Status.kOptimal, _Status.kObjectiveTarget)
+        if status == _Status.kTimeLimit:
+            watch.stopped = True
         if not (complete or watch.stopped or most_nodes is not None):
             raise MechanismError(
                 f"The solver failed ({highs.modelStatusToString(status)}). "
@@ -114,7 +119,9 @@ def _load(
     program: Program, rows: Ints, merits: Floats, watch: Watch, options: Any, whole: bool
 ) -> Any:
     highs: Any = highspy.Highs()
-    for name, value in {"output_flag": False, "parallel": "off", **options}.items():
+    # The solver can go seconds without polling, so it is told the time too.
+    common = {"output_flag": False, "parallel": "off", "time_limit": max(watch.seconds_left(), 0.0)}
+    for name, value in {**common, **options}.items():
         highs.setOptionValue(name, value)
     size = program.columns
     highs.passModel(
@@ -134,6 +141,8 @@ def _load(
         program.entry,
         np.full(size, whole, dtype=np.int32),
     )
-    poll = highs.cbMipInterrupt if whole else highs.cbIpmInterrupt
-    poll.subscribe(lambda event: event.interrupt(watch.should_stop()))
+    # The interior-point solver polls so often that it slows a small solve by a tenth.
+    if whole or size > 3 * _LARGE:
+        poll = highs.cbMipInterrupt if whole else highs.cbIpmInterrupt
+        poll.subscribe(lambda event: event.interrupt(watch.should_stop()))
     return highs

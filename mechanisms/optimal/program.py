@@ -28,6 +28,14 @@ class Program:
     def starts(self) -> Ints:
         return group_starts(self.column, self.columns)
 
+    @cached_property
+    def whole_rows(self) -> Flags:
+        """The rows with whole entries and an upper side that is whole or absent."""
+        fractions = self.row[self.entry != np.floor(self.entry)]
+        whole: Flags = self.upper == np.floor(self.upper)
+        whole[fractions] = False
+        return whole
+
     def prices(self, duals: Floats) -> Floats:
         """What each column costs when each row has a price."""
         return totals(self.column, duals[self.row] * self.entry, self.columns)

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mechanisms.optimal import highs
-from mechanisms.optimal.arrays import Floats, Ints, spread, totals
+from mechanisms.optimal.arrays import Floats, Ints, spread
+from mechanisms.optimal.cuts import with_cuts
 from mechanisms.optimal.program import Program
 from mechanisms.optimal.watch import Watch
 
@@ -38,8 +39,7 @@ class Relaxation:
         """
         program, spare = self.program, max(self.bound - target, 0)
         columns = np.flatnonzero(self.reduced >= -spare)
-        fractional = totals(program.row, program.entry % 1, program.rows) > 0
-        tight = (np.abs(self.duals) > spare) & ~fractional
+        tight = (np.abs(self.duals) > spare) & program.whole_rows
         lower = np.where(tight & (self.duals > 0), np.floor(program.upper), program.lower)
         upper = np.where(tight & (self.duals < 0), np.ceil(program.lower), program.upper)
         return columns, replace(program.take(columns), lower=lower, upper=upper)
@@ -87,6 +87,20 @@ def relax(
     amounts = np.zeros(program.columns)
     amounts[working] = some
     return Relaxation(program, amounts, duals, reduced, bound, working)
+
+
+def tighten(
+    relaxation: Relaxation, merits: Floats, watch: Watch, cutoff: float, rounds: int
+) -> Relaxation:
+    """Add cuts and solve again, until none are found or the bound is below `cutoff`."""
+    for _ in range(rounds):
+        if relaxation.bound < cutoff:
+            break
+        program = with_cuts(relaxation.program, relaxation.amounts)
+        if program is None:
+            break
+        relaxation = relax(program, merits, relaxation.working, watch, cutoff)
+    return relaxation
 
 
 def scatter(columns: Ints) -> Floats:

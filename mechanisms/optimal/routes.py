@@ -22,9 +22,12 @@ def cycles(market: Market, longest: int, spend: Spend) -> Iterator[Ints]:
         # home[k] holds the later patients from whom k + 1 gifts or fewer can lead back.
         later = np.arange(size) > start
         near = takes[start] & later
-        home = [np.flatnonzero(near)]
+        if not (near.any() and gives[start, start:].any()):
+            continue
+        home, new = [np.flatnonzero(near)], near
         for _ in range(min(longest, size - start) - 2):
-            near = near | (takes[home[-1]].any(axis=0) & later)
+            new = takes[new].any(axis=0) & later & ~near
+            near = near | new
             home.append(np.flatnonzero(near))
         for paths in _paths(gives, np.array([[start]]), home[::-1], spend):
             yield paths[takes[start][paths[:, -1]]]

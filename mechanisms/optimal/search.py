@@ -8,13 +8,14 @@ import numpy as np
 from mechanisms.optimal import dive, highs
 from mechanisms.optimal.arrays import Floats, Ints
 from mechanisms.optimal.program import Program
-from mechanisms.optimal.relaxation import Relaxation, relax
+from mechanisms.optimal.relaxation import Relaxation, relax, tighten
 from mechanisms.optimal.scale import Scaled
 from mechanisms.optimal.watch import Watch
 
 _QUICK_TO_PROVE = 1500  # columns
 _SLOW_TO_PROVE = 10_000
 _MOST_DIVES = 6
+_ROUNDS_OF_CUTS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,53 +103,62 @@ class Level:
                 self._best, self._worth = plan, worth
 
     def _search(self, watch: Watch) -> None:
-        program, scaled = self.space.program, self._scaled
         if self._closed and (self._best is None or not self._merits.any()):
             return
         self._report(watch)
         start = np.empty(0, dtype=np.intp) if self._best is None else self._best
-        root = self._root = relax(program, self._merits, start, watch, self._least)
-        self._ceiling = min(self._ceiling, scaled.floor(root.bound))
-        self._offer(dive.rounded(root))
-        costs = np.sort(np.maximum(-root.reduced, 0))
-        # The gap that is tried grows until it holds the best plan. A small one is quick to search.
-        size, gap = int(1.2 * np.count_nonzero(root.amounts > 1e-6)), 0.0
+        root = self._adopt(relax(self.space.program, self._merits, start, watch, self._least))
+        # A small gap below the bound is quick to search. It grows until it holds the best plan.
+        size, gap = max(int(1.2 * np.count_nonzero(root.amounts > 1e-6)), 300), 0.0
         while not self._closed:
-            self._report(watch)
-            size = max(size, 300)
-            gap = max(1.5 * gap, costs[size] if size < len(costs) else np.inf)
-            if not scaled.whole:
-                gap = max(gap, 2.0)
-            target = max(root.bound - gap, self._worth + scaled.whole)
-            self._settle(
-                root, min(self._ceiling, math.ceil(target) if scaled.whole else target), watch
-            )
+            costs = np.append(np.sort(-root.reduced), np.inf)
+            gap = max(1.5 * gap, costs[min(size, len(costs) - 1)], 0 if self._scaled.whole else 2)
+            target = max(root.bound - gap, self._worth + self._scaled.step)
+            target = min(math.ceil(target) if self._scaled.whole else target, self._ceiling)
+            root = self._dive(root, target, watch)
+            if not self._closed and target <= self._ceiling:
+                self._prove(root, target, watch)
             size *= 2
 
-    def _settle(self, root: Relaxation, target: float, watch: Watch) -> None:
-        """Find the best plan if it is worth `target`, or else prove that none is."""
-        scaled = self._scaled
-        size = int(np.count_nonzero(root.reduced >= target - root.bound))
-        dives = (size > _QUICK_TO_PROVE) + min(size // _SLOW_TO_PROVE, _MOST_DIVES - 1)
-        for attempt in range(dives):
-            self._offer(
-                dive.dive(
-                    root, self._merits, max(target, self._worth + scaled.step), attempt, watch
-                )
-            )
-            if self._worth >= target:
+    def _adopt(self, root: Relaxation) -> Relaxation:
+        self._root = root
+        self._ceiling = min(self._ceiling, self._scaled.floor(root.bound))
+        self._offer(dive.rounded(root))
+        return root
+
+    def _dive(self, root: Relaxation, target: float, watch: Watch) -> Relaxation:
+        """Look for a plan worth `target`, for longer the more a proof would cost."""
+        for attempt in range(_MOST_DIVES):
+            size = np.count_nonzero(root.reduced >= target - root.bound)
+            if self._worth >= target or size <= max(_QUICK_TO_PROVE, attempt * _SLOW_TO_PROVE):
                 break
-        if self._closed:
-            return
-        target = max(target, self._worth + 1 if scaled.whole else self._worth - scaled.step)
+            if attempt == 1:
+                root = self._adopt(tighten(root, self._merits, watch, target, _ROUNDS_OF_CUTS))
+            if target > self._ceiling:
+                break
+            self._report(watch)
+            for plan in dive.dive(root, self._merits, target, attempt, watch):
+                self._offer(plan)
+                if self._worth >= target:
+                    break
+                self._report(watch)
+        return root
+
+    def _prove(self, root: Relaxation, target: float, watch: Watch) -> None:
+        """Find the best plan if it is worth `target`, or else prove that none is."""
+        self._report(watch)
+        whole, step = self._scaled.whole, self._scaled.step
+        if target <= self._worth + step:
+            # The solver cannot tell a tie from a gain as small as `step`, so ties are let in.
+            target = self._worth + (step if whole else -step)
         columns, program = root.within(target)
         merits = self._merits[columns]
-        enough = self._ceiling - scaled.step / 2
+        enough = self._ceiling - step / 2
         found = highs.branch(program.with_row(merits, target), merits, watch, enough)
         if found.chosen is not None:
             self._offer(columns[found.chosen])
         if found.complete:
-            self._ceiling = max(self._worth, target - scaled.whole)
+            self._ceiling = max(self._worth, target - 1 if whole else target)
         if not self._closed:
             watch.check()
 

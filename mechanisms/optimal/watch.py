@@ -1,5 +1,6 @@
 """How a caller follows a solve and limits it, since the engine has no clock of its own."""
 
+import math
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -13,16 +14,21 @@ class Stopped(Exception):
 
 @dataclass
 class Watch:
-    """`stop` is polled often. A model that would need more than `memory` bytes is refused."""
+    """A solve ends early once `stop()` is true or `seconds_left()` is not above 0.
+
+    Both are polled often. A model that would need more than `memory` bytes is refused.
+    """
 
     stop: Callable[[], bool] = lambda: False
     progress: Callable[[str], None] = lambda message: None
     memory: int = 8 << 30
+    seconds_left: Callable[[], float] = lambda: math.inf
     stopped: bool = False
     interrupted: bool = False  # by Ctrl-C
 
     def should_stop(self) -> bool:
-        self.stopped = self.stopped or self.stop()
+        if self.stop() or self.seconds_left() <= 0:
+            self.stopped = True
         return self.stopped
 
     def check(self) -> None:

@@ -35,19 +35,19 @@ def watch_over(problem: Problem) -> Watch:
     limit = problem.options.time_limit or math.inf
     stage = "Listing cycles and chains"
 
-    def stop() -> bool:
+    def seconds_left() -> float:
         nonlocal reported
         now = time.monotonic()
         if now - reported >= _SECONDS_BETWEEN_REPORTS:
             reported = now
             problem.progress(f"{stage} ({now - start:.0f} s)")
-        return now - start >= limit
+        return start + limit - now
 
     def progress(message: str) -> None:
         nonlocal stage
         stage = message
 
-    return Watch(stop, progress, free_memory())
+    return Watch(progress=progress, memory=free_memory(), seconds_left=seconds_left)
 
 
 def stopped_by(watch: Watch) -> str:

@@ -104,8 +104,9 @@ def test_nothing_recurses_along_a_long_cycle_or_chain():
     ids = [f"{number:04}" for number in range(1100)]
     ring = dict(zip(ids, ([id] for id in [*ids[1:], ids[0]]), strict=True))
     assert optimal(Market.of(ring), max_cycle=10**9).transplants == 1100
-    line = {**ring, ids[299]: [], "n": [ids[0]]}
-    assert optimal(Market.of(line, {"n": None}), max_chain=10**9).transplants == 300
+    line = {**ring, ids[-1]: [], "n": [ids[0]]}
+    plan = optimal(Market.of(line, {"n": None}), max_cycle=2, max_chain=10**9)
+    assert [len(chain.gifts) for chain in plan.exchanges] == [1100]
 
 
 @pytest.mark.parametrize("unit", [1e-12, 1 / 3, 1e12])
