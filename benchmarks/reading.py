@@ -10,7 +10,7 @@ import random
 import sys
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -19,6 +19,8 @@ from openpyxl.styles import PatternFill
 
 from benchmarks.harness import PUBLIC_POOLS, print_table, run_command, seconds, verdict
 from registry.intake import read_pool
+
+Work = Callable[[], object]
 
 LAST_ROW = 1_048_576
 LOCI = {"A": (1, 2, 3, 11, 24, 26, 68), "B": (7, 8, 18, 27, 35, 44, 51), "DR": (1, 4, 7, 11, 15)}
@@ -72,45 +74,50 @@ def with_every_row_written(source: Path, path: Path, count: int) -> Path:
     return path
 
 
-def reading(*paths: Path, repeats: int = 7) -> float:
-    return seconds(lambda: read_pool(paths, "benchmark"), repeats)
+def reading(*paths: Path) -> Work:
+    return lambda: read_pool(paths, "benchmark")
 
 
-def comparison(work: str, ours: float, peer: float, most: float | None = None) -> list[object]:
-    target = (f"at most {most:g}", verdict(ours / peer <= most)) if most else ("none", "")
-    return [work, f"{ours:.3f} s", f"{peer:.3f} s", ours / peer, *target]
+def compared(title: str, work: Work, peer: Work, most: float = 0, repeats: int = 7) -> list[object]:
+    """The two take turns, so that a busy moment slows both."""
+    turns = [(seconds(work, 1), seconds(peer, 1)) for _ in range(repeats)]
+    ours, theirs = map(min, zip(*turns, strict=True))
+    target = (f"at most {most:g}", verdict(ours / theirs <= most)) if most else ("none", "")
+    return [title, f"{ours:.3f} s", f"{theirs:.3f} s", ours / theirs, *target]
 
 
 def measurements(folder: Path) -> Iterator[list[object]]:
     # Linear growth is a ratio of 10, and no slower is a ratio of 1; the rest allows for noise.
     small, large = (write_csv(folder / f"{n}.csv", typed_pairs(n)) for n in (300, 3000))
-    yield comparison("CSV, 3,000 rows against 300", reading(large), reading(small), 12)
+    yield compared("CSV, 3,000 rows against 300", reading(large), reading(small), 12)
     small, tidy = (write_workbook(folder / f"{n}.xlsx", n) for n in (300, 3000))
-    tidy_time = reading(tidy)
-    yield comparison(".xlsx, 3,000 rows against 300", tidy_time, reading(small), 12)
-    yield comparison(
+    yield compared(".xlsx, 3,000 rows against 300", reading(tidy), reading(small), 12)
+    yield compared(
         ".xlsx, 3,000 rows, against openpyxl's bare cell values",
-        tidy_time,
-        seconds(lambda: list(openpyxl.load_workbook(tidy, read_only=True).worksheets[0].values)),
+        reading(tidy),
+        lambda: list(openpyxl.load_workbook(tidy, read_only=True).worksheets[0].values),
     )
     formatted = write_workbook(folder / "formatted.xlsx", 3000, formatted=True)
-    work = "3,000 rows, columns formatted down to row 1,048,576, against tidy"
-    yield comparison(work, reading(formatted), tidy_time, 1.1)
+    title = "3,000 rows, columns formatted down to row 1,048,576, against tidy"
+    yield compared(title, reading(formatted), reading(tidy), 1.1)
     written = with_every_row_written(tidy, folder / "written.xlsx", 3000)
-    work = "3,000 rows, a formatted cell stored in each of a million rows, against tidy"
-    yield comparison(work, reading(written), tidy_time, 1.1)
+    title = "3,000 rows, a formatted cell stored in each of a million rows, against tidy"
+    yield compared(title, reading(written), reading(tidy), 1.1)
 
     gifts = ((f"D{d}", f"P{p}", (d * p) % 100) for d in range(1000) for p in range(1000))
     links = write_csv(folder / "links.csv", iter([("donor_id", "patient_id", "score"), *gifts]))
-    yield comparison(
-        "A million links, against csv.reader alone",
-        reading(large, links, repeats=2),
-        seconds(lambda: list(csv.reader(links.read_text().splitlines())), 2),
+    yield compared(
+        "A million links, against splitting them with csv.reader",
+        reading(large, links),
+        lambda: sum(map(len, csv.reader(links.read_text().splitlines()))),
+        repeats=2,
     )
     if (graph := PUBLIC_POOLS / "uk2000.json.xz").is_file():
-        bare = seconds(lambda: json.loads(lzma.decompress(graph.read_bytes())))
-        yield comparison(
-            "uk2000.json.xz, against json.loads alone", reading(graph, repeats=3), bare
+        yield compared(
+            "uk2000.json.xz, against unpacking it and json.loads",
+            reading(graph),
+            lambda: json.loads(lzma.decompress(graph.read_bytes())),
+            repeats=3,
         )
 
 
