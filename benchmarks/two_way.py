@@ -2,6 +2,8 @@
 
 import tracemalloc
 from collections.abc import Callable, Iterator
+from statistics import median
+from timeit import timeit
 
 import networkx as nx
 import rustworkx
@@ -101,10 +103,17 @@ def peak_bytes(work: Callable[[], object]) -> int:
     return peak
 
 
+def slowdown(small: Callable[[], object], large: Callable[[], object]) -> float:
+    """Timed in turns, over spans of like length, so that other work disturbs both sides alike."""
+    batch = 50
+    turns = [(timeit(large, number=1), timeit(small, number=batch) / batch) for _ in range(9)]
+    return median(slow / quick for slow, quick in turns)
+
+
 def growth(label: str, small: Kidney, large: Kidney) -> Iterator[Row]:
     edges = large.edges / small.edges
     for name in small.work:
-        time = seconds(large.work[name], 5) / seconds(small.work[name], 5)
+        time = slowdown(small.work[name], large.work[name])
         peak = peak_bytes(large.work[name])
         memory = peak / peak_bytes(small.work[name])
         ratios = (f"×{ratio:.0f}" for ratio in (edges, time, memory))
