@@ -26,6 +26,7 @@ def gather_tables(sources: Sources, stored: Pool | None) -> None:
         options = _options_for(layout, sources.options, batch)
         table = read_table(layout, kind, sources.vocabulary, options, report)
         batch.columns += table.readings
+        layout.rows = layout.sheet.rows = []  # a million rows of text take 200 MB
         return table
 
     def of_kind(kind: str) -> list[Layout]:

@@ -9,18 +9,18 @@ from registry.intake.cells import is_blank, read_blood
 from registry.intake.columns import BY_TABLE, HOSPITALS, LINKS, PAIRS, SETTINGS
 from registry.intake.faults import Report, Unreadable, refusal
 from registry.intake.headers import IGNORE, Vocabulary, key_of
-from registry.intake.rows import IDS, IDS_ONLY, Layout, texts_of, tidy_rows
+from registry.intake.rows import GONE, IDS, IDS_ONLY, Layout, texts_of, tidy_rows
 from registry.intake.sheet import Sheet, too_large
 from registry.model.ids import name_some
 from registry.model.people import CLINICAL_FIELDS
 
-_NOTES = re.compile(r"(?i)note|read ?me|help|instruction|lists|about|info|legend|cover|guide")
+_NOTES = re.compile(r"(?i)notes?|read ?me|help|instructions?|lists|about|info|legend|cover|guide")
 _WITHOUT_ROLE = {"blood", "bloodgroup", "bloodtype", "abo", "hla", "age"}
 _UNIT = re.compile(r"[(\[]?\s*([a-zA-Z%³]{1,11}3?|[a-z]+/[a-z]+(/[a-z]+)?)\s*[)\]]?")
 
 
 def is_notes(sheet: Sheet) -> bool:
-    return sheet.hidden or bool(_NOTES.search(sheet.name or ""))
+    return sheet.hidden or bool(_NOTES.fullmatch((sheet.name or "").strip()))
 
 
 def find_table(sheet: Sheet, vocabulary: Vocabulary, report: Report) -> Layout | None:
@@ -38,7 +38,14 @@ def find_table(sheet: Sheet, vocabulary: Vocabulary, report: Report) -> Layout |
             "Unhide it to load it, or delete it.",
             sheet.place(),
         )
-    kind = _kind(_names(headers, vocabulary)) or PAIRS
+    names = _names(headers, vocabulary)
+    if GONE.search(sheet.name or "") and "status" not in names:
+        raise refusal(
+            "By its name, the sheet lists people who are not to be matched.",
+            "Move it to another workbook, give it a status column, or rename it.",
+            sheet.place(),
+        )
+    kind = _kind(names) or PAIRS
     rows, numbers = sheet.rows[index + 1 :], sheet.numbers[index + 1 :]
     layout = Layout(sheet, kind, sheet.numbers[index], headers, rows, numbers)
     _refuse_rows_above(layout, index, vocabulary)

@@ -12,6 +12,7 @@ from registry.model.ids import name_some
 
 IDS = frozenset({"patient_id", "donor_id"})
 IDS_ONLY = "ids"  # a kind of table that is pairs or links, by what else is known
+GONE = re.compile(r"(?i)\b(withdrawn|transplanted|inactive|suspended|deceased|removed|archived?)\b")
 
 _HELP = {column.help for column in COLUMNS}
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
@@ -75,6 +76,12 @@ def _drop_remarks(
             alone = len(filled) == 1 and known > 1 and bool(ids) and ids.get(at) != "donor_id"
             if (banner and ids) or alone or _is_total(texts, at, ids):
                 remarks.append(f"{number} ({quoted(filled[0])})")
+                if GONE.search(filled[0]) and index + 1 < len(layout.rows):
+                    report.fault(
+                        f"The rows under {quoted(filled[0])} would be loaded as active.",
+                        "Delete them or this row, and use a status column if need be.",
+                        layout.sheet.place(number),
+                    )
                 continue
         kept.append(index)
     layout.rows = [layout.rows[index] for index in kept]

@@ -57,6 +57,7 @@ def test_a_code_page_is_never_chosen_silently(read, encoding, name):
         (f"{HEAD},Donor ABO\nP1,D1,A,B,O", "mean donor_blood"),
         ("Pair,Recipient,donor_id\n1,P1,D1\n2,P1,D2", "mean patient_id"),
         (f"{PAIRS},D3,B,O", "'D3' has no patient_id, yet the row has a patient_blood"),
+        (f"{PAIRS}Pairs withdrawn in May\nP3,D3,A,B", "would be loaded as active"),
         (f"{PAIRS},,A,B", "no patient_id or donor_id"),
         (f"{PAIRS}P3,D1,A,B", "paired with both 'P1' and 'P3'"),
         ("patient_id,patient_blood,donor_blood\nP1,A,B\nP1,A,O", "listed twice, on rows 2 and 3"),

@@ -66,7 +66,9 @@ def test_a_unit_in_the_number_format_counts(read, book):
 def test_no_sheet_with_data_is_passed_over_silently(read, refused, book):
     pairs = [HEAD, ROW]
     assert "is hidden" in refused(book(Pairs=pairs, hidden=[HEAD, ["P2", "D2", "A", "B"]]))
-    assert "no column of ids" in refused(book(Pairs=pairs, Lab=[["Name", "cPRA", "Antibodies"]]))
+    idless = {"Patient info": [["Name", "cPRA", "Antibodies"]]}
+    assert "no column of ids" in refused(book(Pairs=pairs, **idless))
+    assert "not to be matched" in refused(book(Transplanted=pairs))
     assert "sheet Other: Not read" in read(book(Pairs=pairs, Other=[["a", "b"]])).warnings[0]
 
 
