@@ -83,13 +83,14 @@ def _is_pairs(table: Table, stored: Pool | None) -> bool:
     if "link" in _title(table) and "pair" not in _title(table):
         return False
     rows = list(zip(table.values["donor_id"], table.values["patient_id"], strict=True))
-    known = [(stored.donors[id], p) for donor, p in rows if (id := donor or p) in stored.donors]
+    rows = [(donor, patient) for donor, patient in rows if donor]
+    known = [(stored.donors[donor], patient) for donor, patient in rows if donor in stored.donors]
     if not known:
         return "pair" in _title(table) or not any(patient in stored.pairs for _, patient in rows)
     at_home = sum(
         p in (donor.patient_id, donor.bridged_from or donor.patient_id) for donor, p in known
     )
-    once_each = len({donor or patient for donor, patient in rows}) == len(rows)
+    once_each = len({donor for donor, _ in rows}) == len(rows)
     return at_home == len(known) or (once_each and at_home * 2 > len(known))
 
 

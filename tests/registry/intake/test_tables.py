@@ -197,6 +197,9 @@ def test_tables_of_nothing_but_ids(read):
     }
     for again in (files, [pairs], [links]):
         assert read(*again, stored=pool).pool == pool
+    overlapping = "patient_id,donor_id\n1,D1\n1,\n,1"
+    pool = read(overlapping, compatibility="listed").pool
+    assert read(overlapping, stored=pool).pool == pool
     assert "--compatibility listed" in read(PAIRS, links).warnings[0]
 
 
