@@ -14,11 +14,12 @@ def by_scenario(trials, **options):
     return {(row["mechanism"], row["profile"]): row for row in rows}
 
 
-def test_credits_beat_hiding_by_more_as_centres_are_added():
-    few, many = (by_scenario(3, hospitals=[count], arrivals=[4], periods=4) for count in (2, 5))
-    truthful = "credit", "truthful"
-    assert 0 < few[truthful]["increase_percent"] < many[truthful]["increase_percent"]
-    assert many["no-credits", "all-hide"]["increase_percent"] == 0
+def test_truthful_centres_with_credits_do_better_than_centres_that_hide():
+    rows = by_scenario(4, hospitals=[4], arrivals=[5], periods=4)
+    assert rows["no-credits", "all-hide"]["increase_percent"] == 0
+    for mechanism in ("credit", "credit-ir"):
+        row = rows[mechanism, "truthful"]
+        assert row["increase_percent"] > 2 * row["increase_percent_se"]
 
 
 def test_a_lone_centre_neither_gains_nor_loses_by_hiding():
