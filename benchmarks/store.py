@@ -29,7 +29,7 @@ MATCH (d:BareDonor)
 WITH d, pairs, $targets[d.i] AS targets, $scores[d.i] AS scores
 UNWIND range(0, size(targets) - 1) AS at
 WITH d, pairs[targets[at]] AS p, scores[at] AS score
-CREATE (d)-[:BARE {score: score}]->(p)
+CREATE (d)-[:BARE {score: score, review: false}]->(p)
 """
 
 
@@ -45,7 +45,7 @@ def empty(registry: Registry) -> None:
 
 
 def bare_write(registry: Registry, edges: Edges) -> float:
-    """One query that makes the edges between nodes that exist already, with nothing else."""
+    """One query that makes the same edges between nodes that exist already, with nothing else."""
     spans = [span for _, span in edges.by_donor()]
     scores = [[None if it != it else it for it in edges.score[span].tolist()] for span in spans]
     rows = {"targets": [edges.pair[span].tolist() for span in spans], "scores": scores}

@@ -13,7 +13,7 @@ RETURN pair.id AS source, COLLECT {
   WITH arc.targets AS targets, arc.local AS local
   UNWIND donors AS donor
   MATCH (donor)-[gift:CAN_DONATE]->(target)
-  WHERE target IN targets AND target <> pair AND ($allow_review OR NOT gift.review)
+  WHERE target IN targets AND target <> pair AND (toBoolean($allow_review) OR NOT gift.review)
     AND (NOT local OR target.hospital = pair.hospital)
   RETURN DISTINCT target.id
 } AS targets

@@ -4,13 +4,12 @@ WITH pair, donors, pairs, COLLECT {
   UNWIND donors AS donor
   MATCH (donor)-[gift:CAN_DONATE]->(target)
   WHERE toBoolean($allow_review) OR NOT gift.review
-  RETURN DISTINCT target
+  RETURN target
 } AS receivers
 WITH pair, donors, pairs, COLLECT {
-  MATCH (pair)<-[gift:CAN_DONATE]-(giver)
-  WHERE toBoolean($allow_review) OR NOT gift.review
-  WITH giver, head([(giver)<-[:HAS_DONOR]-(own) | own]) AS partner
+  MATCH (pair)<-[gift:CAN_DONATE]-(giver)<-[:HAS_DONOR]-(partner)
   WHERE partner IN receivers AND partner IN pairs
+    AND (toBoolean($allow_review) OR NOT gift.review)
     AND giver.status = 'active' AND NOT giver.id IN $exclude_donors
   RETURN DISTINCT partner
 } AS partners

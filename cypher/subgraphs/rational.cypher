@@ -1,7 +1,7 @@
 // Each pair in play, with the matches that both sides like as well as going direct or unmatched.
 CALL () {
 // include in-play
-// include offers
+WITH pair, donors, pairs, true AS right_lobes
 // include rational-matches
 UNION ALL
 // include in-play

@@ -2,8 +2,7 @@
 // With run and step, its graph after that step.
 CALL () {
 // include in-play
-// include offers
-WITH first, second, [offer IN offers WHERE offer.tier = 0] AS offers
+WITH pair, donors, pairs, false AS right_lobes
 // include rational-matches
 UNION ALL
 // include in-play

@@ -1,22 +1,34 @@
 """Matching a stored pool, and everything about a stored run."""
 
-from dataclasses import replace
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from registry.api.base import Connected
-from registry.matching.problem import Graph, Problem, Progress, silent
+from registry.matching.problem import Problem, Progress, silent
 from registry.matching.solve import run_mechanism, settle, solve, usable_edges
-from registry.matching.table import check_options, mechanism_named
-from registry.model import Options, Pair, Pool, Run, UsageError
+from registry.matching.table import Mechanism, check_options, mechanism_named
+from registry.model import Options, Pool, Run, UsageError
 from registry.store import pools, queries, runs, snapshots
 from registry.store.database import Row, Transaction
+from registry.store.edges import read_edges
 from registry.workflow import matching
 from registry.workflow.replay import Verification, check_and_replay
 
 if TYPE_CHECKING:
     from registry.reports.explain import Explanation
+
+
+@dataclass(frozen=True)
+class _Seen:
+    """A pool as one run sees it."""
+
+    problem: Problem
+    snapshot: bytes
+    revision: int
+    notes: list[str]
 
 
 def run_id(run: Run | str) -> str:
@@ -37,31 +49,50 @@ class Runs(Connected):
         if "period" in row.options and not given.period:
             raise UsageError(f"{row.name} books credits by period. Add --period, as in 2027-Q1.")
 
-        def read(transaction: Transaction) -> tuple[pools.Stored, Options, dict[str, Graph]]:
-            stored = pools.read_pool(transaction, pool)
-            settled = settle(row, given, stored.pool)
-            out = [stored.pool.person(id) for id in settled.exclude]
-            pairs = [it.id for it in out if isinstance(it, Pair)]
-            donors = [it.id for it in out if not isinstance(it, Pair)]
-            arguments = pool, settled.allow_review, pairs, donors
-            graphs: dict[str, Graph] = {
-                name: queries.read_subgraph(transaction, name, *arguments) for name in row.subgraphs
-            }
-            return stored, settled, graphs
-
-        stored, settled, graphs = pools.read_steadily(self._database, pool, read)
-        whole, notes = matching.as_the_graph_has_it(stored.pool, stored.edges)
-        active = whole.in_play(settled.exclude)
-        edges = usable_edges(active, settled, stored.edges)
-        run = run_mechanism(row, Problem(active, edges, graphs, settled, progress))
-        run = replace(run, notes=(*run.notes, *notes))
-
-        stepwise = "steps" in run.details
-        partners = matching.partners_by_lobe(active, edges, graphs["rational"]) if stepwise else {}
-        snapshot = snapshots.encode(whole)
+        seen = None
+        while seen is None:
+            seen = pools.read_steadily(
+                self._database, pool, lambda it: self._see(it, pool, row, given)
+            )
+        problem = replace(seen.problem, progress=progress)
+        run = run_mechanism(row, problem)
+        run = replace(run, notes=(*run.notes, *seen.notes))
+        partners = {}
+        if "steps" in run.details:
+            partners = matching.partners_by_lobe(
+                problem.pool, problem.edges, problem.graphs["rational"]
+            )
         return self._database.write(
-            lambda it: runs.write_run(it, run, snapshot, stored.revision, partners)
+            lambda it: runs.write_run(it, run, seen.snapshot, seen.revision, partners)
         )
+
+    def _see(
+        self, transaction: Transaction, pool: str, row: Mechanism, given: Options
+    ) -> _Seen | None:
+        """None if a subgraph came from another revision, as from a cluster member that lags."""
+        revision, people = (
+            pools.require_pool(transaction, pool),
+            pools.read_people(transaction, pool),
+        )
+        options = settle(row, given, people)
+        excluded = [people.person(id) for id in options.exclude]
+        # The server builds the subgraphs while this process works through the edges.
+        with ThreadPoolExecutor() as threads:
+            arguments = pool, options.allow_review, excluded
+            pending = {
+                name: threads.submit(queries.read_subgraph, self._database, name, *arguments)
+                for name in row.subgraphs
+            }
+            whole, edges = read_edges(transaction, people)
+            whole, notes = matching.as_the_graph_has_it(whole, edges)
+            snapshot = snapshots.encode(whole)
+            built = {name: future.result() for name, future in pending.items()}
+        if any(built_from != revision for built_from, _ in built.values()):
+            return None
+        active = whole.in_play(options.exclude)
+        graphs = {name: graph for name, (_, graph) in built.items()}
+        problem = Problem(active, usable_edges(active, options, edges), graphs, options)
+        return _Seen(problem, snapshot, revision, notes)
 
     def runs(self, pool: str | None = None) -> list[Row]:
         def read(transaction: Transaction) -> list[Row]:

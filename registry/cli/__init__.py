@@ -1,5 +1,6 @@
 """The `graft` command. A subcommand's module is imported only when it is run."""
 
+import gc
 from importlib import import_module
 from typing import Any
 
@@ -78,3 +79,14 @@ def main() -> None:
     Example:
       graft demo
     """
+
+
+def run() -> None:
+    """The installed command: `main`, in a process of its own."""
+    # Imports and pools make many objects that live to the end. Searching them for garbage, as
+    # Python does every 700 objects and again on exit, would take a quarter of a short command.
+    gc.set_threshold(200_000, 20, 20)
+    try:
+        main()
+    finally:
+        gc.freeze()

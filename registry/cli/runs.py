@@ -53,7 +53,7 @@ def explain(run: str, pair: str, output_format: str) -> None:
     """
     explanation = connect().explain(run, pair, progress_lines())
     if output_format == "table":
-        echo(explanation.text)
+        echo("\n".join(explanation.sentences))
     else:
         print_record(explanation.to_json(), output_format)
 

@@ -1,13 +1,15 @@
 """Every medically possible gift of a pool at once. `verdict.py` states the rules for one."""
 
 from collections.abc import Sequence
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from registry.clinical.blood import blood_fits
 from registry.clinical.liver import graft_range, may_take_lateral, safe_grafts
-from registry.model import DataError, Donor, Fault, Pair, Pool, Settings
+from registry.model import DataError, Donor, Fault, Link, Pair, Pool, Settings
 from registry.model.edges import LOBE_CODE, Edges
 from registry.model.ids import natural_order
 from registry.model.people import LEFT, LEFT_LATERAL, RIGHT
@@ -34,16 +36,18 @@ def build_edges(pool: Pool) -> Edges:
                 conflict = pool.compatibility == DERIVED and result[own] == _CONFLICT
                 result[own] = _CLEAR if donor.compatible_pair and not conflict else _CONFLICT
 
-    links = pool.links.values()
-    link_row = np.fromiter((row[link.donor_id] for link in links), np.intp, len(links))
-    link_column = np.fromiter((column[link.patient_id] for link in links), np.intp, len(links))
-    says = np.array([link.compatible for link in links], dtype=float)
+    def stated(field: str) -> list[Any]:
+        return list(map(itemgetter(Link._fields.index(field)), pool.links.values()))
+
+    link_row = np.fromiter(map(row.__getitem__, stated("donor_id")), np.intp)
+    link_column = np.fromiter(map(column.__getitem__, stated("patient_id")), np.intp)
+    says = np.array(stated("compatible"), dtype=float)
     yes, no = says == 1, says == 0
-    stale = np.fromiter((link.stale for link in links), np.int8, len(links))
+    stale = np.array(stated("stale"), dtype=np.int8)
     result[link_row[yes], link_column[yes]] = stale[yes] * _REVIEW
     result[link_row[no], link_column[no]] = _CONFLICT
     if pool.organ == LIVER:
-        named = np.array([LOBE_CODE[link.lobe] for link in links], dtype=np.int8)
+        named = np.array([LOBE_CODE[lobe] for lobe in stated("lobe")], dtype=np.int8)
         lobes[link_row[yes], link_column[yes]] = named[yes]
 
     possible = result != _CONFLICT
@@ -56,8 +60,8 @@ def build_edges(pool: Pool) -> Edges:
         (link_row * len(pairs) + link_column)[is_edge]
     )
     score, success = np.full(len(giver), np.nan), np.full(len(giver), np.nan)
-    score[at] = np.array([link.score for link in links], dtype=float)[is_edge]
-    success[at] = np.array([link.success for link in links], dtype=float)[is_edge]
+    score[at] = np.array(stated("score"), dtype=float)[is_edge]
+    success[at] = np.array(stated("success"), dtype=float)[is_edge]
     review = result[giver, receiver] == _REVIEW
     return Edges(
         donor_ids, pair_ids, giver, receiver, lobes[giver, receiver], score, success, review

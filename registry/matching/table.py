@@ -2,6 +2,7 @@
 
 A row's adapter is the module of its name in `adapters`. It has `run(problem) -> Proposal`, and
 may have `settle(options, pool) -> Options` to check its options and fill in their defaults.
+`settle` may be given the pool without its links.
 """
 
 from dataclasses import dataclass

@@ -99,7 +99,7 @@ class Hospital:
 
     @property
     def balance(self) -> float:
-        return (self.credits or 0) + self.booked
+        return round((self.credits or 0) + self.booked, 9)  # no rounding noise in a ledger
 
 
 # The fields that decide whether a gift is medically possible.

@@ -1,7 +1,6 @@
 """Records as plain values, and back."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from datetime import date
 from typing import Any, TypeVar
 
@@ -12,7 +11,7 @@ Record = TypeVar("Record", Pair, Donor, Hospital, Settings)
 
 
 def values_of(record: Pair | Donor | Hospital | Settings) -> dict[str, Any]:
-    return {field.name: getattr(record, field.name) for field in fields(record)}
+    return {name: getattr(record, name) for name in record.__dataclass_fields__}
 
 
 def json_of(record: Pair | Donor | Hospital | Settings) -> dict[str, Any]:
@@ -22,7 +21,7 @@ def json_of(record: Pair | Donor | Hospital | Settings) -> dict[str, Any]:
 
 def record_from(kind: type[Record], values: Mapping[str, Any]) -> Record:
     """Keys that the record has no field for are passed over: analysts may add properties."""
-    known = {field.name: values[field.name] for field in fields(kind) if field.name in values}
+    known = {name: value for name, value in values.items() if name in kind.__dataclass_fields__}
     if known.get("registered") is not None:
         known["registered"] = date.fromisoformat(str(known["registered"]))
     return kind(**known)

@@ -147,10 +147,9 @@ def write_pool(
         "donor": pool.donors,
     }
     for kind, records in tables.items():
-        if rows := [_properties(records[it.id]) for it in changes if it.kind == kind]:
+        if rows := [_properties(records[it.id], it) for it in changes if it.kind == kind]:
             transaction.run(f"store/write-{kind}s", pool=name, rows=rows)
     write_links(transaction, stored.pool if stored else None, pool)
-    write_edges(transaction, name, gone, new)
     events = [
         vars(change) | {"before": json.dumps(change.before), "after": json.dumps(change.after)}
         for change in changes
@@ -164,12 +163,15 @@ def write_pool(
         by=current_user(),
         cause=cause,
     )
+    write_edges(transaction, name, gone, new)
 
 
-def _properties(record: Hospital | Pair | Donor) -> Row:
+def _properties(record: Hospital | Pair | Donor, change: Change) -> Row:
+    """A null removes a property, so nulls are sent only for the values that were cleared."""
     if isinstance(record, Hospital):
         return values_of(record) | {"credits": record.balance, "opening_credits": record.credits}
-    return values_of(record)
+    values = values_of(record).items()
+    return {key: value for key, value in values if value is not None or key in change.after}
 
 
 def read_history(transaction: Transaction, pool: str, person: Pair | Donor) -> list[Row]:

@@ -8,9 +8,10 @@ from typing import Any
 from neo4j.graph import Node, Path, Relationship
 
 import cypher
-from registry.model import NotFoundError, UsageError
-from registry.model.ids import natural_key, natural_order
+from registry.model import Donor, NotFoundError, Pair, UsageError
+from registry.model.ids import natural_order
 from registry.store.database import Database, Row, Transaction
+from registry.store.pools import read_steadily, require_pool
 
 DEFAULTS: dict[str, Any] = {
     "allow_review": False,
@@ -30,27 +31,28 @@ class Answer:
 
 
 def read_subgraph(
-    transaction: Transaction,
-    name: str,
-    pool: str,
-    allow_review: bool = False,
-    exclude_pairs: Collection[str] = (),
-    exclude_donors: Collection[str] = (),
-) -> dict[str, list[str]]:
-    rows = transaction.run(
-        f"subgraphs/{name}",
-        pool=pool,
-        allow_review=allow_review,
-        exclude_pairs=list(exclude_pairs),
-        exclude_donors=list(exclude_donors),
-    )
-    return in_natural_order(rows)
+    database: Database, name: str, pool: str, allow_review: bool, excluded: Collection[Pair | Donor]
+) -> tuple[int, dict[str, list[str]]]:
+    """A subgraph, and the revision of the pool that it was built from."""
+
+    def read(transaction: Transaction) -> tuple[int, list[Row]]:
+        return require_pool(transaction, pool), transaction.run(
+            f"subgraphs/{name}",
+            pool=pool,
+            allow_review=allow_review,
+            exclude_pairs=[it.id for it in excluded if isinstance(it, Pair)],
+            exclude_donors=[it.id for it in excluded if isinstance(it, Donor)],
+        )
+
+    revision, rows = read_steadily(database, pool, read)
+    return revision, in_natural_order(rows)
 
 
 def in_natural_order(rows: list[Row]) -> dict[str, list[str]]:
     """Cypher promises no order, and a mechanism's result must not depend on one."""
     targets = {row["source"]: row["targets"] for row in rows}
-    return {id: sorted(targets[id], key=natural_key) for id in natural_order(targets)}
+    place = {id: at for at, id in enumerate(natural_order(targets))}
+    return {id: sorted(targets[id], key=place.__getitem__) for id in place}
 
 
 def saved_queries() -> dict[str, str]:

@@ -11,7 +11,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from fractions import Fraction
-from importlib.metadata import version
 from typing import Any
 
 from registry.model import CheckError, Exchange, NotFoundError, Options, Run
@@ -42,7 +41,7 @@ def write_run(
         "snapshot": keep_snapshot(transaction, snapshot),
         "result": result,
         "result_sha256": _sha256(result),
-        "software": _software(),
+        "software": _software() if "proven" in run.details else None,
     }
     transaction.run("store/create-run", pool=run.pool, properties=properties, **graph)
     return run
@@ -75,7 +74,8 @@ def read_run(transaction: Transaction, id: str) -> Run:
 
 
 def made_by_this_software(transaction: Transaction, run: Run) -> bool:
-    return _node_of(transaction, run).get("software") == _software()
+    """Only a solver's runs record it; the others come out the same on any software."""
+    return _node_of(transaction, run).get("software") in (None, _software())
 
 
 def _node_of(transaction: Transaction, run: Run) -> Row:
@@ -88,6 +88,8 @@ def _sha256(text: str) -> str:
 
 def _software() -> str:
     """Whatever can sway the solver's choice among equally good plans."""
+    from importlib.metadata import version
+
     packages = (f"{name} {version(name)}" for name in ("graft-registry", "highspy", "numpy"))
     return ", ".join([*packages, f"{sys.platform} {platform.machine()}"])
 

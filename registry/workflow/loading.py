@@ -8,7 +8,7 @@ from typing import Any
 
 from registry.clinical.edges import build_edges
 from registry.clinical.validate import validate, warnings
-from registry.intake import ReadOptions, read_pool
+from registry.intake import ReadOptions
 from registry.model import Pool, UsageError
 from registry.model.edges import Edges
 
@@ -36,6 +36,8 @@ def read_files(
     stored: Pool | None = None,
 ) -> Reading:
     """Read files, on top of a stored pool if there is one."""
+    from registry.intake import read_pool
+
     if not name or name != name.strip() or not name.isprintable() or len(name) > _LONGEST_NAME:
         raise UsageError(
             f"A pool cannot be called {name!r}. Use up to {_LONGEST_NAME} printable characters, "
