@@ -14,7 +14,7 @@ import numpy as np
 from mechanisms.errors import MechanismError
 from mechanisms.optimal import OBJECTIVES, Exchange, Market, Watch
 from mechanisms.optimal.arrays import Floats, Ints
-from mechanisms.optimal.model import build_model
+from mechanisms.optimal.model import Model, build_model
 from mechanisms.optimal.search import Level, Space
 
 DISCLOSURE = "disclosure"
@@ -82,13 +82,22 @@ def credit(
     """
     watch = watch or Watch()
     owner = _owners(market, hospitals)
-    model = build_model(market, [OBJECTIVES["transplants"]], max_cycle, max_chain, watch)
+    with watch.guarding():
+        model = build_model(market, [OBJECTIVES["transplants"]], max_cycle, max_chain, watch)
+        return _settle(model, owner, hospitals, immediate_ir, watch)
+
+
+def _settle(
+    model: Model, owner: Ints, hospitals: Sequence[Hospital], immediate_ir: bool, watch: Watch
+) -> Settlement:
     program = model.program()
     space, plan = Space.whole(program), model.direct_plan
     sizes = program.uses(owner >= 0)
 
-    def best(space: Space, values: Floats, start: Ints, name: str) -> tuple[Level, Ints]:
-        level = Level(space, values, start, name).solve(watch)
+    def best(
+        space: Space, counts: Floats, start: Ints, name: str, sign: int = 1
+    ) -> tuple[Level, Ints]:
+        level = Level(space, sign * counts, start, name, sign).solve(watch)
         assert level.plan is not None  # `start` is one
         return level, level.plan
 
@@ -114,7 +123,7 @@ def credit(
             break
         space, counts = level.held(), program.uses(owner == index)
         highest, generous = best(space, counts, plan, f"most for {hospital.name}")
-        lowest, sparing = best(space, -counts, plan, f"fewest for {hospital.name}")
+        lowest, sparing = best(space, counts, plan, f"fewest for {hospital.name}", sign=-1)
         in_credit = _balance(hospital, movements) >= 0
         level, plan = (highest, generous) if in_credit else (lowest, sparing)
         proven = highest.proven and lowest.proven

@@ -12,8 +12,11 @@ from mechanisms.optimal.relaxation import Relaxation, best_per_row, relax, scatt
 from mechanisms.optimal.watch import Watch
 
 _SURE = 1 - 1e-3
-_QUICK_TO_BRANCH = 1500  # columns
+# Numbers of columns, found by trial on UK-like pools. They affect speed, never a proven value.
+_QUICK_TO_BRANCH = 1500
+_CORE = 3500  # the cheapest few, searched where there are too many to search them all
 _WORTH_BRANCHING = 5000
+_WORTH_CUTTING = 10_000
 _RETRIES = 3
 _MOST_NODES = 100
 
@@ -45,7 +48,7 @@ def dive(
     """
     trail = [_Node(np.empty(0, dtype=np.intp), np.arange(len(merits)), root, target)]
     for retry in range(_RETRIES):
-        share, setbacks = 0.25 / (1 + attempt / 2 + retry), 0
+        share, setbacks = 0.17 / (1 + (attempt + retry) / 4), 0
         while trail[-1].open_columns > _QUICK_TO_BRANCH and setbacks < 3:
             batch = _batch(trail[-1].relaxation, share, attempt * _RETRIES + retry + setbacks)
             if not len(batch):
@@ -54,17 +57,24 @@ def dive(
             if child.relaxation.bound >= child.needed:
                 trail.append(child)
                 yield child.plan(rounded(child.relaxation))
+                if child.open_columns > _WORTH_BRANCHING:
+                    yield from _branch(child, merits, watch, _CORE)
             else:
                 share, setbacks = share / 3, setbacks + 1
         deepest = trail[-1]
         while len(trail) > 1 and trail[-1].open_columns <= _WORTH_BRANCHING * (1 + attempt / 2):
-            yield from _branch(trail.pop(), merits, watch)
-        if trail[-1] is deepest and len(trail) > 1:
-            trail.pop()
+            yield from _branch(trail.pop(), merits, watch, len(merits))
+        del trail[1 + len(trail) // 3 :]
         if len(trail) == 1:
             break
+    if trail[0].open_columns <= _WORTH_CUTTING:
+        return
+    # Give up the target, so as to have a good plan in case of a stop. If the search looks like
+    # being long, it is worth bringing back the columns that only the target had ruled out.
+    if attempt == 1:
+        deepest = _commit(replace(trail[0], needed=-np.inf), deepest.committed, merits, watch)
     if len(deepest.committed):
-        yield _finish(deepest, merits, watch)
+        yield _finish(replace(deepest, needed=-np.inf), merits, watch)
 
 
 def rounded(relaxation: Relaxation) -> Ints:
@@ -77,6 +87,8 @@ def filled(program: Program, merits: Floats, plan: Ints) -> Ints:
     for _ in range(4):
         free, rest = program.after(plan)
         gains = merits[free] / (np.abs(merits).max(initial=0) or 1)
+        # A step that must be followed by another could be left hanging.
+        gains[rest.column[(rest.entry < 0) & (rest.lower[rest.row] > -np.inf)]] = 0
         some = best_per_row(rest, gains, np.flatnonzero(gains > 0))
         more = fitting(rest, some[np.argsort(-gains[some], kind="stable")])
         plan = np.concatenate([plan, free[more]])
@@ -122,13 +134,19 @@ def _commit(node: _Node, batch: Ints, merits: Floats, watch: Watch) -> _Node:
     free, needed = node.free[kept], node.needed - float(merits[node.free[batch]].sum())
     start = np.flatnonzero(np.isin(kept, above.working))
     relaxation = relax(program, merits[free], start, watch, needed)
-    if needed > -np.inf:
-        relaxation = tighten(relaxation, merits[free], watch, needed, rounds=1)
-    return _Node(node.plan(batch), free, relaxation, needed)
+    child = _Node(node.plan(batch), free, relaxation, needed)
+    if child.open_columns > _WORTH_CUTTING:
+        return child
+    return replace(child, relaxation=tighten(relaxation, merits[free], watch, needed, rounds=1))
 
 
-def _branch(node: _Node, merits: Floats, watch: Watch) -> Iterator[Ints]:
-    columns, program = node.relaxation.within(node.needed)
+def _branch(node: _Node, merits: Floats, watch: Watch, most_columns: int) -> Iterator[Ints]:
+    """Search the cheapest columns: a good plan mostly has many small losses, not one large one."""
+    relaxation = node.relaxation
+    spare = min(relaxation.bound - node.needed, relaxation.cost_of(most_columns))
+    if node.open_columns > most_columns and spare < 1e-4:
+        return  # they are all as cheap, so there is nothing to choose by
+    columns, program = relaxation.within(relaxation.bound - spare)
     some = merits[node.free[columns]]
     wanted = program.with_row(some, node.needed)
     chosen = highs.branch(wanted, some, watch, node.needed - 1e-7, _MOST_NODES).chosen
@@ -138,8 +156,6 @@ def _branch(node: _Node, merits: Floats, watch: Watch) -> Iterator[Ints]:
 
 
 def _finish(node: _Node, merits: Floats, watch: Watch) -> Ints:
-    """Give up the target, so as to have a good plan in case of a stop."""
-    node = replace(node, needed=-np.inf)
-    while len(batch := _batch(node.relaxation, 0.3, 0)):
+    while len(batch := _batch(node.relaxation, 0.25, 0)):
         node = _commit(node, batch, merits, watch)
     return node.committed

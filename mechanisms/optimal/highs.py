@@ -12,7 +12,7 @@ from mechanisms.optimal.program import Program
 from mechanisms.optimal.watch import Watch
 
 _Status = highspy.HighsModelStatus
-_LARGE = 15_000  # columns
+_SLOW_TO_RELAX = 50_000  # columns
 # Without crossover the duals lie inside their optimal face, where they rule out most columns.
 _INTERIOR = {"solver": "ipx", "run_crossover": "off", "presolve": "off"}
 # The solver's own heuristics cost more here than they find.
@@ -85,8 +85,6 @@ def branch(
     options: dict[str, object] = {**_BRANCH, "objective_target": -float(enough)}
     if most_nodes is not None:
         options["mip_max_nodes"] = most_nodes
-    if program.columns > _LARGE:
-        options["mip_lp_solver"] = "ipx"
     while True:
         highs = _load(program, _rows_that_matter(program), merits, watch, options, whole=True)
         highs.run()
@@ -142,7 +140,7 @@ def _load(
         np.full(size, whole, dtype=np.int32),
     )
     # The interior-point solver polls so often that it slows a small solve by a tenth.
-    if whole or size > 3 * _LARGE:
+    if whole or size > _SLOW_TO_RELAX:
         poll = highs.cbMipInterrupt if whole else highs.cbIpmInterrupt
         poll.subscribe(lambda event: event.interrupt(watch.should_stop()))
     return highs

@@ -20,8 +20,8 @@ from mechanisms.optimal.program import Program
 from mechanisms.optimal.watch import Watch
 
 # Peak memory per entry of the matrix, working copies included; measured, with a margin.
-_BYTES_PER_ENTRY = 120
-_ROUTES_AT_ONCE = 1 << 16
+_BYTES_PER_ENTRY = 160
+_GIFTS_AT_ONCE = 1 << 18
 # A stop waits for this much listing, a second or two, since a whole model gives a bound.
 _WORK_BEFORE_STOPPING = 25_000_000
 
@@ -71,7 +71,7 @@ class Model:
         self.market, self.objectives, self._watch = market, objectives, watch
         self.complete = True
         self._work = 0
-        self._entries: dict[str, int] = defaultdict(int)
+        self._entries: dict[str, float] = defaultdict(float)
         self._limits = {"--max-cycle": max_cycle, "--max-chain": max_chain}
         self._by_donor = any(objective.by_donor for objective in objectives)
         self._arcs = market.source * len(market.patients) + market.receiver
@@ -87,13 +87,12 @@ class Model:
         self._steps_from = self._shortest_chain_by_steps()
         listed = min(self._max_chain, self._steps_from - 1)
         cycles = routes.cycles(market, max_cycle, self._spend) if max_cycle > 1 else ()
-        found = [
-            *self._gather(cycles, "--max-cycle"),
-            *self._gather(routes.chains(market, listed, self._spend), "--max-chain"),
-        ]
+        listed_cycles = self._gather(cycles, chain=False)
+        listed_chains = self._gather(routes.chains(market, listed, self._spend), chain=True)
         steps = list(self._steps())
         directs = self._best_donors(market.compatible[:, None], chain=False)
-        blocks = [self._best_donors(it, chain=it[0, 0] >= len(market.patients)) for it in found]
+        blocks = [self._best_donors(part, chain=False) for part in listed_cycles]
+        blocks += [self._best_donors(part, chain=True) for part in listed_chains]
         self.blocks = [directs, *blocks, *steps]
         self.offsets = np.cumsum([0, *map(len, self.blocks)])
         self.merits = np.concatenate([block.merits for block in self.blocks], axis=1)
@@ -180,25 +179,34 @@ class Model:
             return self._max_chain + 1
         return max([1, *filter(None, lengths)])
 
-    def _gather(self, found: Iterable[Ints], option: str) -> list[Ints]:
-        """Routes by length, in blocks of a size that is quick to work on."""
+    def _gather(self, found: Iterable[Ints], chain: bool) -> list[Ints]:
+        """Routes of one length at a time, in parts whose choices of donors are quick to value."""
+        option = "--max-chain" if chain else "--max-cycle"
         by_length = defaultdict(list)
         for part in found:
             self._reserve(part.size, option)
             by_length[part.shape[1]].append(part)
-        joined = (np.concatenate(by_length.pop(length)) for length in sorted(by_length))
-        return [
-            every[at : at + _ROUTES_AT_ONCE]
-            for every in joined
-            for at in range(0, len(every), _ROUTES_AT_ONCE)
-        ]
+        parts = []
+        most_choices = float(np.diff(self._arc_starts).max(initial=1))
+        for length in sorted(by_length):
+            every = np.concatenate(by_length.pop(length))
+            gifts = np.full(len(every), float(length))
+            if most_choices > 1:
+                gifts *= np.diff(self._arc_starts)[self._arcs_of(every, chain)].prod(1, dtype=float)
+                self._reserve(gifts.max(initial=0), option)
+            parts += np.split(every, np.flatnonzero(np.diff(gifts.cumsum() // _GIFTS_AT_ONCE)) + 1)
+        return parts
+
+    def _arcs_of(self, members: Ints, chain: bool) -> Ints:
+        stops = members if chain else np.column_stack([members, members[:, 0]])
+        return self._arc_keys.searchsorted(stops[:, :-1] * len(self.market.patients) + stops[:, 1:])
 
     def _spend(self, work: int) -> None:
         self._work += work
         if self._work > _WORK_BEFORE_STOPPING:
             self._watch.check()
 
-    def _reserve(self, entries: int, option: str) -> None:
+    def _reserve(self, entries: float, option: str) -> None:
         self._entries[option] += entries
         if sum(self._entries.values()) * _BYTES_PER_ENTRY > self._watch.memory:
             worst = max(self._entries, key=self._entries.__getitem__)
@@ -216,7 +224,8 @@ class Model:
         layers: list[Ints] = []
         givers = np.arange(len(market.patients), market.members)
         while len(layers) < self._max_chain and market.gives[givers].any():
-            self._reserve(3 * int(market.gives[givers].sum()), "--max-chain")
+            # Three entries for each step, and a row for each donor.
+            self._reserve(3 * int(market.gives[givers].sum()) + len(market.donors), "--max-chain")
             layers.append(givers)
             givers = np.flatnonzero(market.gives[givers].any(axis=0))
         if len(layers) < self._steps_from:
@@ -246,14 +255,12 @@ class Model:
 
     def _best_donors(self, members: Ints, chain: bool) -> Block:
         """Each route with its best choice of donors, which affects no other exchange."""
-        self._spend(2 * members.size)
         market = self.market
-        stops = members if chain else np.column_stack([members, members[:, 0]])
-        arcs = self._arc_keys.searchsorted(stops[:, :-1] * len(market.patients) + stops[:, 1:])
         route, gifts = np.arange(len(members)), np.empty((len(members), 0), dtype=np.intp)
-        for arc in arcs.T:
+        for arc in self._arcs_of(members, chain).T:
             owner, at = spread(self._arc_starts, arc[route])
             route, gifts = route[owner], np.column_stack([gifts[owner], self._arc_order[at]])
+        self._spend(2 * gifts.size)
         if market.modest.any() and (chain or members.shape[1] > 1):
             refused = market.modest[gifts] & market.right_lobe[np.roll(gifts, -1, axis=1)]
             agreed = ~refused[:, : -1 if chain else None].any(axis=1)

@@ -88,6 +88,10 @@ class Objective:
         """The sum over a plan's exchanges. `value` is called for every possible exchange."""
         return cls(name, lambda batch: [value(each) for each in batch.exchanges()], minimise)
 
+    @property
+    def sign(self) -> int:
+        return -1 if self.minimise else 1
+
     def merits(self, batch: Batch) -> Floats:
         """The batch's values, signed so that more is better."""
         values = np.broadcast_to(np.asarray(self.value(batch), dtype=float), len(batch.gifts))

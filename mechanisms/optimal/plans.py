@@ -60,19 +60,20 @@ def optimal(
     chosen = [objective_named(each) if isinstance(each, str) else each for each in objectives]
     if not chosen:
         raise MechanismError("Give at least one objective, such as transplants.")
-    model = build_model(market, chosen, max_cycle, max_chain, watch)
-    space, start = _requiring(model, list(dict.fromkeys(require)), watch)
-    ladder = _Ladder(model, space, watch)
-    best = ladder.climb(start)
-    assert best is not None  # `start` is a plan
-    others: list[Plan] = []
-    while len(others) < alternatives and best.proven and not watch.stopped:
-        watch.progress(f"Alternative {len(others) + 1} of {alternatives}")
-        other = ladder.next_best()
-        if other is None:
-            break
-        if other.exchanges:
-            others.append(other)
+    with watch.guarding():
+        model = build_model(market, chosen, max_cycle, max_chain, watch)
+        space, start = _requiring(model, list(dict.fromkeys(require)), watch)
+        ladder = _Ladder(model, space, watch)
+        best = ladder.climb(start)
+        assert best is not None  # `start` is a plan
+        others: list[Plan] = []
+        while len(others) < alternatives and best.proven and not watch.stopped:
+            watch.progress(f"Alternative {len(others) + 1} of {alternatives}")
+            other = ladder.next_best()
+            if other is None:
+                break
+            if other.exchanges:
+                others.append(other)
     return replace(best, alternatives=tuple(others))
 
 
@@ -132,9 +133,9 @@ class _Ladder:
             if plan is None:
                 for earlier in self.found:
                     space = self._without(space, earlier)
-            name = model.objectives[depth].name
-            level = Level(space, model.merits[depth], plan, name).solve(self.watch)
-            plan = level.plan
+            objective = model.objectives[depth]
+            level = Level(space, model.merits[depth], plan, objective.name, objective.sign)
+            plan = level.solve(self.watch).plan
             if plan is None:
                 return None
             if not level.proven or depth + 1 == len(model.objectives):
@@ -167,10 +168,9 @@ class _Ladder:
             if index == depth and not level.proven:
                 bound = max(level.bound, value)
             elif index > depth:
-                bound = Level(level.space, merits, None).bound
-            sign = -1 if objective.minimise else 1
-            known = _tidy(sign * bound) if model.complete else None
-            values.append(Value(objective.name, _tidy(sign * value), known))
+                bound = Level(level.space, merits, None, objective.name).bound
+            known = _tidy(objective.sign * bound) if model.complete else None
+            values.append(Value(objective.name, _tidy(objective.sign * value), known))
         return Plan(model.exchanges(plan), tuple(values), proven)
 
 

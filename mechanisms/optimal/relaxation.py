@@ -31,6 +31,12 @@ class Relaxation:
     bound: float
     working: Ints  # the columns that were priced in
 
+    def cost_of(self, rank: int) -> float:
+        """The least that using any column but the `rank` cheapest takes off the bound."""
+        if rank >= len(self.reduced):
+            return np.inf
+        return float(np.partition(-self.reduced, rank)[rank])
+
     def within(self, target: float) -> tuple[Ints, Program]:
         """The columns that a plan worth `target` could use, and the program on just those.
 

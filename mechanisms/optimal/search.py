@@ -15,7 +15,6 @@ from mechanisms.optimal.watch import Watch
 _QUICK_TO_PROVE = 1500  # columns
 _SLOW_TO_PROVE = 10_000
 _MOST_DIVES = 6
-_ROUNDS_OF_CUTS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +48,13 @@ class Level:
     means that the space is empty.
     """
 
-    def __init__(self, space: Space, values: Floats, start: Ints | None, name: str = "") -> None:
-        self.space, self.name, self.proven = space, name, False
-        self._values, self._scaled = values, Scaled.of(values[space.ids])
+    def __init__(
+        self, space: Space, values: Floats, start: Ints | None, name: str, sign: int = 1
+    ) -> None:
+        """Progress is reported under `name`, with the values times `sign`."""
+        self.space, self.proven = space, False
+        self._name, self._sign = name, sign
+        self._scaled = Scaled.of(values[space.ids])
         self._merits = self._scaled.merits
         self._ceiling = self._scaled.floor(space.rough_bound(values) / self._scaled.unit)
         self._least = float(self._merits.min(initial=0)) * space.program.members
@@ -111,8 +114,7 @@ class Level:
         # A small gap below the bound is quick to search. It grows until it holds the best plan.
         size, gap = max(int(1.2 * np.count_nonzero(root.amounts > 1e-6)), 300), 0.0
         while not self._closed:
-            costs = np.append(np.sort(-root.reduced), np.inf)
-            gap = max(1.5 * gap, costs[min(size, len(costs) - 1)], 0 if self._scaled.whole else 2)
+            gap = max(1.5 * gap, root.cost_of(size), 0 if self._scaled.whole else 2)
             target = max(root.bound - gap, self._worth + self._scaled.step)
             target = min(math.ceil(target) if self._scaled.whole else target, self._ceiling)
             root = self._dive(root, target, watch)
@@ -132,8 +134,8 @@ class Level:
             size = np.count_nonzero(root.reduced >= target - root.bound)
             if self._worth >= target or size <= max(_QUICK_TO_PROVE, attempt * _SLOW_TO_PROVE):
                 break
-            if attempt == 1:
-                root = self._adopt(tighten(root, self._merits, watch, target, _ROUNDS_OF_CUTS))
+            if attempt:
+                root = self._adopt(tighten(root, self._merits, watch, target, rounds=attempt))
             if target > self._ceiling:
                 break
             self._report(watch)
@@ -164,7 +166,7 @@ class Level:
 
     def _report(self, watch: Watch) -> None:
         watch.check()
-        if self.name:
-            unit = self._scaled.unit
-            so_far = "" if self._best is None else f"{abs(self._worth) * unit:.6g} so far, "
-            watch.progress(f"{self.name}: {so_far}bound {abs(self.bound):.6g}")
+        unit = self._sign * self._scaled.unit
+        found = self._best is not None and self._worth != 0
+        so_far = f"{self._worth * unit:.6g} so far, " if found else ""
+        watch.progress(f"{self._name}: {so_far}bound {self._ceiling * unit or 0:.6g}")

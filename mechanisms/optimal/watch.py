@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from mechanisms.errors import MechanismError
+
 
 class Stopped(Exception):
     """The caller asked to stop. It never leaves the engine, which returns its best plan."""
@@ -36,9 +38,8 @@ class Watch:
             raise Stopped
 
     @contextmanager
-    def until_stopped(self) -> Iterator[None]:
-        """Run a block, and leave it quietly on a stop or on Ctrl-C."""
-        # An exception must not be thrown through the solver's C++, so Ctrl-C only sets a flag.
+    def guarding(self) -> Iterator[None]:
+        """Run a whole solve. Ctrl-C only sets a flag, since it must not unwind the solver's C++."""
         ours = (
             threading.current_thread() is threading.main_thread()
             and signal.getsignal(signal.SIGINT) is signal.default_int_handler
@@ -47,13 +48,23 @@ class Watch:
             signal.signal(signal.SIGINT, self._interrupt)
         try:
             yield
+        except MemoryError as error:
+            raise MechanismError(
+                "The search ran out of memory. Lower --max-cycle or --max-chain."
+            ) from error
+        finally:
+            if ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    @contextmanager
+    def until_stopped(self) -> Iterator[None]:
+        """Run a block, and leave it quietly on a stop."""
+        try:
+            yield
         except Stopped:
             pass
         except KeyboardInterrupt:
             self._interrupt()
-        finally:
-            if ours:
-                signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def _interrupt(self, *_: object) -> None:
         self.stopped = self.interrupted = True

@@ -1,3 +1,6 @@
+import inspect
+import sys
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -101,12 +104,17 @@ def test_a_pool_with_no_cycle_has_an_empty_proven_plan(gifts):
 
 
 def test_nothing_recurses_along_a_long_cycle_or_chain():
-    ids = [f"{number:04}" for number in range(1100)]
+    ids = [f"{number:03}" for number in range(300)]
     ring = dict(zip(ids, ([id] for id in [*ids[1:], ids[0]]), strict=True))
-    assert optimal(Market.of(ring), max_cycle=10**9).transplants == 1100
     line = {**ring, ids[-1]: [], "n": [ids[0]]}
-    plan = optimal(Market.of(line, {"n": None}), max_cycle=2, max_chain=10**9)
-    assert [len(chain.gifts) for chain in plan.exchanges] == [1100]
+    usual = sys.getrecursionlimit()
+    sys.setrecursionlimit(len(inspect.stack(0)) + 200)
+    try:
+        for market in (Market.of(ring), Market.of(line, {"n": None})):
+            plan = optimal(market, max_cycle=10**9, max_chain=10**9)
+            assert [len(exchange.gifts) for exchange in plan.exchanges] == [300]
+    finally:
+        sys.setrecursionlimit(usual)
 
 
 @pytest.mark.parametrize("unit", [1e-12, 1 / 3, 1e12])

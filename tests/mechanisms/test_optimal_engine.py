@@ -54,7 +54,7 @@ def every_choice(program):
 @pytest.mark.parametrize("seed", range(12))
 def test_column_fixing_never_changes_an_optimum(seed, monkeypatch):
     rng = random.Random(seed)
-    market = random_case(seed, 70, 0.045, 4, compatible=0.02, varied_success=seed % 3 == 0).market()
+    market = random_case(seed, 60, 0.045, 4, compatible=0.02, varied_success=seed % 3 == 0).market()
     names = UK if seed < 2 else [rng.choice(list(OBJECTIVES)[:4]), *rng.sample(list(OBJECTIVES), 2)]
     limits = rng.choice([(3, 2), (3, 3), (4, 3), (2, 4)])
     expected = pytest.approx(without_fixing(market, names, *limits), abs=1e-5)
@@ -64,6 +64,7 @@ def test_column_fixing_never_changes_an_optimum(seed, monkeypatch):
     monkeypatch.setattr(search, "_SLOW_TO_PROVE", 40)
     monkeypatch.setattr(dive, "_QUICK_TO_BRANCH", 10)
     monkeypatch.setattr(dive, "_WORTH_BRANCHING", 30)
+    monkeypatch.setattr(dive, "_CORE", 20)
     assert [it.value for it in optimal(market, names, *limits).objectives] == expected
 
 
@@ -208,3 +209,28 @@ def test_a_model_too_large_for_memory_is_refused_with_what_to_lower(names, limit
     market = random_case(1, 60, 0.5, 2).market()
     with pytest.raises(MechanismError, match=f"With {option} .* Lower {option.split()[0]}"):
         optimal(market, names, *limits, watch=Watch(memory=20 << 20))
+
+
+def test_too_many_choices_of_donors_are_refused_too():
+    gifts = {f"{n}{letter}": [f"{(n + 1) % 50}"] for n in range(50) for letter in "ab"}
+    with pytest.raises(MechanismError, match="Lower --max-cycle"):
+        optimal(Market.of(gifts, {donor: donor[:-1] for donor in gifts}), max_cycle=50)
+
+
+def test_an_immediate_stop_still_gives_a_plan_when_long_chains_are_built_from_steps():
+    gifts = {"m": ["a"], "n": ["a", "d"], "a": ["b"], "b": ["c"], "c": [], "d": []}
+    market = Market.of(gifts, {"m": None, "n": None})
+    plan = optimal(market, ["transplants", "back-arcs"], watch=Watch(lambda: True))
+    assert plan.transplants >= 2
+    for seed in range(10):
+        market = random_case(seed, 30, 0.08, 6, compatible=0).market()
+        assert optimal(market, ["transplants", "back-arcs"], watch=Watch(lambda: True)).exchanges
+
+
+def test_running_out_of_memory_is_a_refusal(monkeypatch):
+    def exhausted(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr(highs, "relax", exhausted)
+    with pytest.raises(MechanismError, match="ran out of memory"):
+        optimal(Market.of({"a": ["b"], "b": ["a"]}))

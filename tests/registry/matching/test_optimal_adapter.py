@@ -243,4 +243,4 @@ def test_a_time_limit_gives_a_valid_plan_with_its_bound_and_shows_progress(monke
     assert run.details["stopped"] == "time-limit"
     assert "stopped by the time limit" in run.notes[0]
     solve(pool, "optimal", Options(), messages.append)
-    assert any(message.startswith("transplants: 0 so far, bound 4") for message in messages)
+    assert any(message.startswith("transplants: bound 4") for message in messages)
