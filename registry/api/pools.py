@@ -49,7 +49,7 @@ class Pools(Connected):
         return self._update(pool, read, cause, dry_run=dry_run, may_be_new=True)
 
     def settings(self, pool: str) -> dict[str, Any]:
-        return self._people(pool).settings.shown()
+        return self.people(pool).settings.shown()
 
     def change_settings(self, pool: str, values: Mapping[str, object]) -> Update:
         """Change thresholds or the score rule, and rebuild the edges, even if `values` is empty."""
@@ -70,15 +70,19 @@ class Pools(Connected):
         """The whole of a stored pool, as it is now."""
         return pools.read_steadily(self._database, name, lambda it: pools.read_pool(it, name)).pool
 
+    def people(self, name: str) -> Pool:
+        """A stored pool without its links, which is quicker to read."""
+        return pools.read_steadily(self._database, name, lambda it: pools.read_people(it, name))
+
     def pairs(self, pool: str) -> list[Row]:
-        people = self._people(pool)
+        people = self.people(pool)
         return [
             row | {"donors": [donor.id for donor in people.donors_of[row["id"]]]}
             for row in _rows(people.pairs)
         ]
 
     def donors(self, pool: str) -> list[Row]:
-        return _rows(self._people(pool).donors)
+        return _rows(self.people(pool).donors)
 
     def crossmatch(
         self, pool: str, donor: str | None = None, patient: str | None = None
@@ -110,9 +114,6 @@ class Pools(Connected):
         from registry.reports.export import export_pool
 
         return export_pool(self.pool(pool), Path(file))
-
-    def _people(self, name: str) -> Pool:
-        return pools.read_steadily(self._database, name, lambda it: pools.read_people(it, name))
 
     def _update(
         self,

@@ -7,11 +7,11 @@ import click
 
 from registry.cli.connect import connect
 from registry.cli.options import pool_option
-from registry.cli.output import echo, format_option, print_json, print_rows
+from registry.cli.output import echo, format_option, print_json, print_rows, warn
 from registry.cli.results import print_changes, print_exchanges
 from registry.model.ids import name_some
 from registry.model.run import FAILED
-from registry.workflow.statuses import SETTABLE
+from registry.workflow.statuses import SETTABLE, named, still_waiting_for
 
 if TYPE_CHECKING:
     from registry.api.offering import Settled
@@ -96,13 +96,17 @@ def set_status(id: str, status: str, pool: str, reason: str | None, output_forma
     Example:
       graft set-status P3 paused --pool demo-kidney --reason infection
     """
-    changes = connect().set_status(pool, id, status, reason)
+    registry = connect()
+    changes = registry.set_status(pool, id, status, reason)
     if output_format != "table":
         print_changes(changes, output_format)
     elif changes:
         echo(f"{changes[0].kind.capitalize()} {changes[0].id} is now {status}.")
     else:
         echo(f"{id} was {status} already.")
+    if others := still_waiting_for(registry.people(pool), id):
+        reasons = " and ".join(f"{named(other)} is {other.status}" for other in others)
+        warn(f"Runs still leave {id} out, because {reasons}. A donor's ID is written donor:ID.")
 
 
 @click.command()

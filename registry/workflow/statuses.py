@@ -35,3 +35,14 @@ def set_status(pool: Pool, id: str, status: str) -> Pool:
         )
         raise ConflictError(f"The status of {named(person)} is {person.status}. {fix}")
     return with_statuses(pool, {person: status})
+
+
+def still_waiting_for(pool: Pool, id: str) -> list[Pair | Donor]:
+    """If this person is active and yet no run sees them: the people who keep them out."""
+    person = pool.person(id)
+    if isinstance(person, Pair):
+        others: list[Pair | Donor] = [*pool.donors_of[person.id]]
+    else:
+        others = [] if person.patient_id is None else [pool.pairs[person.patient_id]]
+    kept_out = person.status == ACTIVE and all(other.status != ACTIVE for other in others)
+    return others if kept_out else []

@@ -190,3 +190,10 @@ def test_history_has_the_time_the_user_and_the_values(registry, run, monkeypatch
     assert freed["after"]["link from dC"] == {"compatible": False, "reason": "ill", "failed": True}
     assert added["at"] <= offered["at"] <= freed["at"]
     assert len(registry.history("k", "donor:dC")) == 3
+
+
+def test_reactivating_half_of_a_pair_says_what_is_missing(registry, run, graft):
+    registry.set_status("k", "A", "withdrawn")
+    registry.set_status("k", "dA", "withdrawn")
+    assert "because donor dA is withdrawn" in graft("set-status A active --pool k").stderr
+    assert graft("set-status donor:dA active --pool k").stderr == ""
