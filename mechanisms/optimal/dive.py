@@ -89,7 +89,7 @@ def filled(program: Program, merits: Floats, plan: Ints) -> Ints:
         gains = merits[free] / (np.abs(merits).max(initial=0) or 1)
         # A step that must be followed by another could be left hanging.
         gains[rest.column[(rest.entry < 0) & (rest.lower[rest.row] > -np.inf)]] = 0
-        some = best_per_row(rest, gains, np.flatnonzero(gains > 0))
+        some = best_per_row(rest, gains, np.flatnonzero(gains > 0), 2)
         more = fitting(rest, some[np.argsort(-gains[some], kind="stable")])
         plan = np.concatenate([plan, free[more]])
     return plan
@@ -135,7 +135,7 @@ def _commit(node: _Node, batch: Ints, merits: Floats, watch: Watch) -> _Node:
     start = np.flatnonzero(np.isin(kept, above.working))
     relaxation = relax(program, merits[free], start, watch, needed)
     child = _Node(node.plan(batch), free, relaxation, needed)
-    if child.open_columns > _WORTH_CUTTING:
+    if not _WORTH_BRANCHING / 2 < child.open_columns <= _WORTH_CUTTING:
         return child
     return replace(child, relaxation=tighten(relaxation, merits[free], watch, needed, rounds=1))
 

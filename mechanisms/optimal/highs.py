@@ -15,6 +15,11 @@ _Status = highspy.HighsModelStatus
 _SLOW_TO_RELAX = 50_000  # columns
 # Without crossover the duals lie inside their optimal face, where they rule out most columns.
 _INTERIOR = {"solver": "ipx", "run_crossover": "off", "presolve": "off"}
+_ROUGH = _INTERIOR | {
+    "ipm_optimality_tolerance": 1e-2,
+    "primal_feasibility_tolerance": 1e-2,
+    "dual_feasibility_tolerance": 1e-2,
+}
 # The solver's own heuristics cost more here than they find.
 _BRANCH = {
     "mip_rel_gap": 0.0,
@@ -39,14 +44,14 @@ class Branched:
 
 
 def relax(
-    program: Program, merits: Floats, penalties: Floats, watch: Watch
+    program: Program, merits: Floats, penalties: Floats, watch: Watch, rough: bool
 ) -> tuple[Floats, Floats, float]:
     """Maximise over fractions, where a row may be broken at a penalty per unit.
 
     Returns the fractions, the duals, and how far rows were broken. The caller trusts none of them.
     """
     rows = _rows_that_matter(program)
-    highs = _load(program, rows, merits, watch, _INTERIOR, whole=False)
+    highs = _load(program, rows, merits, watch, _ROUGH if rough else _INTERIOR, whole=False)
     over = np.flatnonzero((program.upper[rows] < np.inf) & (rows >= program.members))
     under = np.flatnonzero(program.lower[rows] > -np.inf)
     broken = np.concatenate([over, under])

@@ -16,7 +16,7 @@ from mechanisms.optimal.program import Program
 from mechanisms.optimal.watch import Watch
 
 _EPSILON = float(np.finfo(float).eps)
-_NEARLY_WORTHWHILE = -0.007  # of the largest merit: columns this close are priced in as well
+_NEARLY_WORTHWHILE = -0.03  # of the largest merit: columns this close are priced in as well
 _MOST_RAISES = 5
 
 
@@ -71,21 +71,26 @@ def relax(
     penalties, raises = 4 * scale / largest, 0
     chosen = np.zeros(program.columns, dtype=bool)
     chosen[start] = True
-    if program.columns <= 2 * program.rows + 1000:
-        chosen[:] = True
-    elif len(start) < program.members:
-        chosen[best_per_row(program, merits / scale, np.flatnonzero(~chosen))] = True
+    # From a cold start, rough prices are enough to pick columns by until few are left to pick.
+    rough = len(start) < program.members
+    if program.columns <= 2 * program.rows + 2500:
+        chosen[:], rough = True, False
+    elif rough:
+        chosen[best_per_row(program, merits / scale, np.flatnonzero(~chosen), 1)] = True
     while True:
         working = np.flatnonzero(chosen)
-        some, duals, broken = highs.relax(program.take(working), merits[working], penalties, watch)
+        part = program.take(working)
+        some, duals, broken = highs.relax(part, merits[working], penalties, watch, rough)
         duals[np.isinf(np.where(duals > 0, program.upper, program.lower))] = 0
         reduced = merits - program.prices(duals)
         bound = _safe_bound(program, merits, duals, reduced)
         if bound < cutoff:
             break
-        if (reduced[~chosen] > 1e-7 * scale).any():
+        paying = int(np.count_nonzero(reduced[~chosen] > 1e-7 * scale))
+        if paying or rough:
             candidates = np.flatnonzero((reduced > _NEARLY_WORTHWHILE * scale) & ~chosen)
-            chosen[best_per_row(program, reduced / scale, candidates)] = True
+            chosen[best_per_row(program, reduced / scale, candidates, 1 if rough else 2)] = True
+            rough = rough and paying > program.members
         elif broken > 1e-5 and raises < _MOST_RAISES:
             penalties, raises = penalties * 8, raises + 1
         else:
@@ -130,7 +135,7 @@ def _safe_bound(program: Program, merits: Floats, duals: Floats, reduced: Floats
     return math.fsum(sides + gains) + 2 * (width + 1) * _EPSILON * size
 
 
-def best_per_row(program: Program, gains: Floats, candidates: Ints, each: int = 2) -> Ints:
+def best_per_row(program: Program, gains: Floats, candidates: Ints, each: int) -> Ints:
     """The best few candidates of every row. The best overall would crowd round a few patients."""
     rank = gains[candidates] + 3e-4 * scatter(candidates)
     owner, at = spread(program.starts, candidates)
