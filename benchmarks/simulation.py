@@ -6,11 +6,14 @@ Run as `python -m benchmarks.simulation [workers] [memory] [table] [order]`; all
 
 import argparse
 import json
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 from math import hypot
 from pathlib import Path
+
+import psutil
 
 from benchmarks.harness import GRAFT, Finished, print_table, run_command, verdict
 from registry.matching import liver_baselines
@@ -30,12 +33,24 @@ def liver_study(trials: int, workers: int, *options: object) -> Finished:
     return run_command([GRAFT, "simulate", "liver", *common, *options])
 
 
+def others_cpu_seconds() -> float:
+    """The machine's busy time so far, less that of the commands that this benchmark has run."""
+    machine, ours = psutil.cpu_times(), os.times()
+    busy = machine.user + machine.system + getattr(machine, "steal", 0)
+    return busy - ours.children_user - ours.children_system
+
+
 def two_workers() -> Iterator[list[str]]:
-    one, two = (liver_study(1200, count, "--pairs", 250, "--willing", 0.6) for count in (1, 2))
+    options = ("--pairs", 250, "--willing", 0.6)
+    one = liver_study(1200, 1, *options)
+    before = others_cpu_seconds()
+    two = liver_study(1200, 2, *options)
+    taken = max(others_cpu_seconds() - before, 0) / two.seconds
     ratio = one.seconds / two.seconds
     yield [
         "Two workers against one, 1,200 liver pools of 250 pairs",
-        f"{ratio:.2f}× ({one.seconds:.1f} s and {two.seconds:.1f} s)",
+        f"{ratio:.2f}× ({one.seconds:.1f} s and {two.seconds:.1f} s, "
+        f"while other work took {taken:.2f} cores)",
         "1.7× or more, with the same result",
         verdict(ratio >= 1.7 and one.output == two.output),
     ]
