@@ -53,7 +53,9 @@ class Market:
                     f"Pair {pair} has type {type_of.get(pair)!r}. "
                     "Give the patient's and the donor's blood groups, such as 'A-O'."
                 )
-        supplied = {name: _as_gifts(graph) for name, graph in (subgraphs or {}).items()}
+        supplied: dict[str, Gifts] = {
+            name: _as_gifts(graph) for name, graph in (subgraphs or {}).items()
+        }
         hospitals = tuple(dict.fromkeys(hospital_of[pair] for pair in pairs))
         return cls(pairs, hospitals, hospital_of, type_of, gifts, supplied)
 

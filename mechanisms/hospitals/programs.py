@@ -29,7 +29,7 @@ def solve_packing(
         noise = np.array([rng.random() for _ in cycles]) / program.members
         chosen = branch(program, merits + noise, Watch()).chosen
     else:
-        level = Level(Space.whole(program), merits, None).solve(Watch())
+        level = Level(Space.whole(program), merits, None, "cycles").solve(Watch())
         if not level.proven:
             # The engine answers Ctrl-C with its best plan so far, which is no result here.
             raise KeyboardInterrupt
