@@ -57,7 +57,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with the input. `problem` and `fix` are sentences; the first has the value."""
+    """One thing wrong with the input. `problem`, with the value, and `fix` are sentences."""
 
     problem: str
     fix: str

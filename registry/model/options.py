@@ -3,7 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date
+from os import PathLike, fspath
 from typing import Any
+
+from registry.model.errors import UsageError
+
+_REPEATED = ("exclude", "objective", "require")
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,12 @@ class Options:
     immediate_ir: bool = False
     period: str | None = None
 
+    def __post_init__(self) -> None:
+        for name in _REPEATED:
+            # A lone id would otherwise be read letter by letter: "12" as pairs 1 and 2.
+            value = getattr(self, name)
+            object.__setattr__(self, name, (value,) if isinstance(value, str) else tuple(value))
+
     def given(self) -> dict[str, Any]:
         """The options that are set."""
         values = ((field, getattr(self, field.name)) for field in fields(self))
@@ -38,9 +49,12 @@ class Options:
 
     @classmethod
     def from_json(cls, values: Mapping[str, Any]) -> "Options":
-        typed: dict[str, Any] = {
-            key: tuple(value) if isinstance(value, list) else value for key, value in values.items()
-        }
+        names = [field.name for field in fields(cls)]
+        if unknown := [key for key in values if key not in names]:
+            raise UsageError(f"There is no option {unknown[0]!r}. Use {', '.join(names)}.")
+        typed = {key: value for key, value in values.items() if value is not None}
+        if isinstance(typed.get("policy"), PathLike):
+            typed["policy"] = fspath(typed["policy"])
         if isinstance(typed.get("as_of"), str):
             typed["as_of"] = date.fromisoformat(typed["as_of"])
         return cls(**typed)
