@@ -5,5 +5,6 @@ CALL (person) {
 }
 CALL (person) {
   MATCH (hospital:Hospital {pool: $pool, name: person.hospital})
+  USING INDEX hospital:Hospital(pool, name)
   CREATE (person)-[:REGISTERED_AT]->(hospital)
 }

@@ -12,19 +12,23 @@ CALL (run) {
 CALL () {
   UNWIND $gifts AS row
   MATCH (donor:Donor {pool: $pool, id: row.donor})
+  USING INDEX donor:Donor(pool, id)
   MATCH (pair:Pair {pool: $pool, id: row.pair})
+  USING INDEX pair:Pair(pool, id)
   CREATE (donor)-[gift:GIVES_TO]->(pair)
   SET gift = row.properties
 }
 CALL (run) {
   UNWIND $steps AS row
   MATCH (pair:Pair {pool: $pool, id: row.pair})
+  USING INDEX pair:Pair(pool, id)
   CREATE (run)-[step:DECIDED]->(pair)
   SET step = row.properties
 }
 CALL (run) {
   UNWIND $classes AS row
   MATCH (pair:Pair {pool: $pool, id: row.pair})
+  USING INDEX pair:Pair(pool, id)
   CREATE (run)-[classified:CLASSIFIED]->(pair)
   SET classified = row.properties
 }

@@ -1,9 +1,11 @@
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 
+import cypher
 from registry import Registry
 from registry.clinical.edges import build_edges
 from registry.model import ConflictError, DataError, NotFoundError, StoreError
@@ -172,3 +174,21 @@ def test_constraints_stop_a_second_pair_of_the_same_id(registry):
     registry.load(SAMPLES / "liver.csv", "l")
     with pytest.raises(StoreError, match="already exists"):
         registry.query("CREATE (:Pair {pool: 'l', id: 'P1'})", write=True)
+
+
+def test_no_write_searches_the_whole_pool_for_each_person(registry, sheet):
+    def filters(step):
+        if step["operatorType"].startswith("Filter"):
+            yield step["args"]["Details"]
+        for child in step.get("children", ()):
+            yield from filters(child)
+
+    registry.load(sheet(HEADER + "P1,D1,A,B\n"), "pool")
+    wipe(registry)
+    by_row = [name for name in cypher.names("store") if "row." in cypher.load(f"store/{name}")]
+    assert "create-edges" in by_row
+    with registry._database.session(write=True) as session:
+        for name in by_row:
+            plan = session.run(f"CYPHER replan=force EXPLAIN {cypher.load(f'store/{name}')}")
+            searches = [it for it in filters(plan.consume().plan) if re.search(r"\.id]? = ", it)]
+            assert not searches, name
