@@ -6,7 +6,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 from benchmarks.harness import GRAFT, PUBLIC_POOLS, print_table, run_command, seconds, verdict
 from registry import Registry
@@ -16,7 +18,7 @@ from registry.server.managed import ManagedServer
 from registry.simulation.populations import generate
 from registry.workflow.loading import read_files
 
-Row = Sequence[object]
+Row = Command = Sequence[object]
 UK2000 = PUBLIC_POOLS / "uk2000.json.xz"
 
 _BARE_NODES = """
@@ -31,6 +33,18 @@ UNWIND range(0, size(targets) - 1) AS at
 WITH d, pairs[targets[at]] AS p, scores[at] AS score
 CREATE (d)-[:BARE {score: score, review: false}]->(p)
 """
+
+
+@contextmanager
+def scratch_registry() -> Iterator[tuple[Registry, Path]]:
+    """A server in a temporary home, which the commands that are run meanwhile use too."""
+    with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, GRAFT_HOME=folder):
+        os.environ.pop("NEO4J_URI", None)
+        try:
+            with Registry.connect() as registry:
+                yield registry, Path(folder)
+        finally:
+            ManagedServer().stop()
 
 
 def compared(work: str, ours: float, peer: str, theirs: float, most: float) -> Row:
@@ -56,8 +70,10 @@ def bare_write(registry: Registry, edges: Edges) -> float:
     return seconds(lambda: registry.query(_BARE_EDGES, rows, write=True), repeats=1)
 
 
-def best(command: Sequence[object], repeats: int = 7) -> float:
-    return min(run_command(command).seconds for _ in range(repeats))
+def best_in_turns(*commands: Command) -> list[float]:
+    """Each command's best of eleven. They take turns, so that a slow spell falls on all."""
+    rounds = [[run_command(command).seconds for command in commands] for _ in range(11)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def load(registry: Registry, folder: Path) -> Iterator[Row]:
@@ -83,29 +99,32 @@ def match(registry: Registry, folder: Path) -> Iterator[Row]:
         export_pool(generate(model, 300, 1), folder / f"{model}.csv")
         registry.load(folder / f"{model}.csv", model)
         command = [GRAFT, "match", "--pool", model, "--mechanism", mechanism]
-        times = [(best(command, 1), best(imports, 1)) for _ in range(9)]
-        ours, theirs = map(min, zip(*times, strict=True))
+        ours, theirs = best_in_turns(command, imports)
         work = f"`match`, {mechanism}, 300 {model} pairs"
         yield compared(work, ours, "`import neo4j, networkx`", theirs, 2)
 
 
 def many_runs(registry: Registry, folder: Path) -> Iterator[Row]:
+    """Two servers, equally warmed up, of which one is then taken back to a single run."""
     export_pool(generate("saidman", 300, 1), folder / "pool.csv")
 
-    def timings(runs: int) -> dict[str, float]:
-        empty(registry)
-        registry.load(folder / "pool.csv", "pool")
-        run = [registry.match("pool", "priority") for _ in range(runs)][-1]
+    def commands_after(runs: int, it: Registry) -> dict[str, Command]:
+        empty(it)
+        it.load(folder / "pool.csv", "pool")
+        run = [it.match("pool", "priority") for _ in range(runs)][-1]
+        graft = ["env", f"GRAFT_HOME={os.environ['GRAFT_HOME']}", GRAFT]
         return {
-            "show": best([GRAFT, "show", run.id]),
-            "explain": best([GRAFT, "explain", run.id, run.unmatched[0]]),
-            "match": best([GRAFT, "match", "--pool", "pool", "--mechanism", "priority"]),
+            "show": [*graft, "show", run.id],
+            "explain": [*graft, "explain", run.id, run.unmatched[0]],
+            "match": [*graft, "match", "--pool", "pool", "--mechanism", "priority"],
         }
 
-    # The long history goes first, so that a server that is still warming up counts against it.
-    after_many, after_one = timings(100), timings(1)
-    for name, time_taken in after_many.items():
-        yield compared(f"`{name}` after 100 runs", time_taken, "after one", after_one[name], 1.2)
+    after_many = commands_after(100, registry)
+    with scratch_registry() as (other, _):
+        commands_after(100, other)
+        for name, command in commands_after(1, other).items():
+            many, one = best_in_turns(after_many[name], command)
+            yield compared(f"`{name}` after 100 runs", many, "after one", one, 1.2)
 
 
 def crossmatch(registry: Registry, folder: Path) -> Iterator[Row]:
@@ -137,18 +156,12 @@ PARTS: dict[str, Callable[[Registry, Path], Iterator[Row]]] = {
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.pop("NEO4J_URI", None)
-        os.environ["GRAFT_HOME"] = folder
-        try:
-            with Registry.connect() as registry:
-                parts = [PARTS[name] for name in sys.argv[1:] or PARTS]
-                print_table(
-                    ("Work", "Seconds", "Against", "Seconds", "Ratio", "Target", ""),
-                    (row for part in parts for row in part(registry, Path(folder))),
-                )
-        finally:
-            ManagedServer().stop()
+    parts = [PARTS[name] for name in sys.argv[1:] or PARTS]
+    with scratch_registry() as (registry, folder):
+        print_table(
+            ("Work", "Seconds", "Against", "Seconds", "Ratio", "Target", ""),
+            (row for part in parts for row in part(registry, folder)),
+        )
 
 
 if __name__ == "__main__":
