@@ -41,7 +41,7 @@ def write_run(
         "snapshot": keep_snapshot(transaction, snapshot),
         "result": result,
         "result_sha256": _sha256(result),
-        "software": _software() if "proven" in run.details else None,
+        "software": _software() if run.options.max_cycle is not None else None,
     }
     transaction.run("store/create-run", pool=run.pool, properties=properties, **graph)
     return run
@@ -74,7 +74,7 @@ def read_run(transaction: Transaction, id: str) -> Run:
 
 
 def made_by_this_software(transaction: Transaction, run: Run) -> bool:
-    """Only a solver's runs record it; the others come out the same on any software."""
+    """Only runs that may use the solver record it; the rest are the same on any software."""
     return _node_of(transaction, run).get("software") in (None, _software())
 
 

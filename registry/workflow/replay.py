@@ -42,8 +42,13 @@ def check_and_replay(
     if again.details.get("stopped") == "interrupt":
         raise KeyboardInterrupt
     differences = _differences(run, again)
-    if differences and not same_software and _merit(run) and _merit(run) == _merit(again):
-        return Verification(run.id, EQUALLY_GOOD, tuple(problems))
+    if differences and not same_software:
+        if _merit(run) and _merit(run) == _merit(again):
+            return Verification(run.id, EQUALLY_GOOD, tuple(problems))
+        differences.append(
+            "The run was made with other software, which may break ties another way. "
+            "Install the versions in its Run node's software property, and verify it again."
+        )
     return Verification(run.id, DIFFERENT if differences else IDENTICAL, (*problems, *differences))
 
 
@@ -63,7 +68,7 @@ def _differences(run: Run, again: Run) -> list[str]:
 
 
 def _merit(run: Run) -> list[object]:
-    """What a solver's plan is judged by. Empty for a mechanism that leaves it no ties."""
+    """What a solver's plan is judged by. Empty if a tie can change what later steps reach."""
     objectives = [(it["name"], it["value"]) for it in run.details.get("objectives", ())]
     hospitals = run.details["hospitals"] if "movements" in run.details else {}
     return [*objectives, *((name, it["matched"]) for name, it in hospitals.items())]

@@ -4,6 +4,7 @@ import pytest
 
 from registry.matching.solve import solve
 from registry.model import CheckError, NotFoundError, Options
+from registry.simulation.populations import generate
 from registry.store.runs import write_run
 from registry.store.snapshots import encode
 from registry.workflow.replay import Verification
@@ -137,3 +138,17 @@ def test_another_tie_passes_only_if_other_software_made_the_run(registry):
     registry.query("MATCH (r:Run) SET r.software = 'older'", write=True)
     assert registry.verify(other) == Verification("r2", "equally-good", ())
     assert registry.verify(first).replay == "identical"
+
+
+def test_a_draw_that_other_software_made_differently_fails_and_says_why(registry):
+    pool = replace(generate("toulis-parkes", 8, 1, hospitals=2), name="test")
+    store(registry, pool)
+    options = Options(seed=0, max_cycle=3)
+    draws = [solve(pool, "rcm", replace(options, seed=seed)) for seed in range(20)]
+    other = next(it for it in draws if it.exchanges != draws[0].exchanges)
+    other = replace(other, options=options)
+    other = registry._database.write(lambda it: write_run(it, other, encode(pool), 1, {}))
+    registry.query("MATCH (r:Run) SET r.software = 'older ' + r.software", write=True)
+    found = registry.verify(other)
+    assert (bool(found), found.replay) == (False, "different")
+    assert "made with other software" in found.problems[-1]
