@@ -1,5 +1,6 @@
 """Timing, peak memory and the table that every benchmark prints."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -18,6 +19,12 @@ class Finished:
     seconds: float
     peak_mb: float
     output: str
+
+
+def compile_source() -> None:
+    """Installing compiles a peer's source. A checkout might otherwise compile ours in every run."""
+    for package in ("cypher", "mechanisms", "registry"):
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:

@@ -6,7 +6,6 @@ The peer is AGPL, so it is installed in an environment of its own. All cases tak
 """
 
 import argparse
-import compileall
 import json
 import os
 import signal
@@ -18,7 +17,15 @@ from collections.abc import Iterator, Sequence
 from math import isclose
 from pathlib import Path
 
-from benchmarks.harness import GRAFT, PUBLIC_POOLS, Finished, print_table, run_command, verdict
+from benchmarks.harness import (
+    GRAFT,
+    PUBLIC_POOLS,
+    Finished,
+    compile_source,
+    print_table,
+    run_command,
+    verdict,
+)
 
 PEER_SCRIPT = Path(__file__).with_name("kep_peer.py")
 PEER_SECONDS = 600
@@ -131,9 +138,7 @@ def main() -> None:
     parser.add_argument("--peer", required=True, help="a Python that has kep_solver==4.0.2")
     parser.add_argument("--case", action="append", choices=CASES, help="repeat; default: all")
     arguments = parser.parse_args()
-    # Installing compiles the peer's source. A checkout might otherwise compile ours in every run.
-    for package in ("mechanisms", "registry"):
-        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
+    compile_source()
     with tempfile.TemporaryDirectory() as folder:
         print_table(HEADER, rows(arguments.case or CASES, arguments.peer, Path(folder)))
 

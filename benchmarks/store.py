@@ -10,7 +10,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
-from benchmarks.harness import GRAFT, PUBLIC_POOLS, print_table, run_command, seconds, verdict
+from benchmarks.harness import (
+    GRAFT,
+    PUBLIC_POOLS,
+    compile_source,
+    print_table,
+    run_command,
+    seconds,
+    verdict,
+)
 from registry import Registry
 from registry.model.edges import Edges
 from registry.reports.export import export_pool
@@ -156,6 +164,7 @@ PARTS: dict[str, Callable[[Registry, Path], Iterator[Row]]] = {
 
 
 def main() -> None:
+    compile_source()
     parts = [PARTS[name] for name in sys.argv[1:] or PARTS]
     with scratch_registry() as (registry, folder):
         print_table(
