@@ -1,20 +1,26 @@
 """The pooling and incentives studies at full size, beside Toulis and Parkes's tables.
 
-Run as `python -m benchmarks.toulis_parkes [two-way] [three-way] [table-4] [law]`. With
-`--charts FOLDER` it draws their charts too.
+Run as `python -m benchmarks.toulis_parkes [two-way] [three-way] [table-4] [law] [hiding]`.
+With `--charts FOLDER` it draws their charts too.
 """
 
 import argparse
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain, product
 from math import hypot
 from pathlib import Path
 from typing import NamedTuple
 
+from numpy.random import default_rng
+
 from benchmarks.harness import print_table, verdict
+from registry.matching.hospitals import MATCHERS, most_matched, own_matchings, utilities
 from registry.simulation.runner import Result, simulate
 from registry.simulation.studies import Row
 from registry.simulation.studies import _toulis_parkes_tables as paper
+from registry.simulation.studies._hospitals import Setting, draw_market
+from registry.simulation.tally import Tally
 
 SEED = 1
 SETTING = ("hospitals", "pairs", "pra", "max_cycle")
@@ -82,14 +88,12 @@ def incentives(max_cycle: int, trials: int) -> Result:
     return result
 
 
-def table_4() -> Result:
-    result = simulate("pooling", 10_000, SEED, hospitals=(1,), pairs=range(25, 201, 25))
-    compare(result)
-    return result
+def table_4() -> None:
+    compare(simulate("pooling", 10_000, SEED, hospitals=(1,), pairs=range(25, 201, 25)))
 
 
 def law() -> Result:
-    result = simulate("pooling", 400, SEED, hospitals=(2, 6), pairs=(12, 25, 50, 100))
+    result = simulate("pooling", 200, SEED, hospitals=(6,), pairs=(12, 25, 50, 100))
     print_table(
         ["Shape", "Alone", "Pooled", "Gain", "SE", "The law's gain"],
         (
@@ -101,11 +105,34 @@ def law() -> Result:
     return result
 
 
+def hiding() -> None:
+    """Three-way efficiency when all deviate, by the longest cycle in the matching they hide."""
+
+    def rows() -> Iterator[list[str]]:
+        for pra, shape in product(("uniform", "non-uniform"), paper.SHAPES):
+            tally, setting = Tally(), Setting(*shape, pra, 3)
+            for seed in range(300):
+                market, lots = draw_market(setting, default_rng(seed))
+                totals: dict[object, float] = {"most": most_matched(market, market.pairs, 3)}
+                for longest, name in product((3, 2), ("rcm", "bonus")):
+                    hidden = list(chain(*own_matchings(market, lots, longest).values()))
+                    matched = utilities(market, MATCHERS[name], hidden, lots, 3)
+                    totals[name, longest] = sum(matched.values())
+                tally.add(totals)
+            for name in "rcm", "bonus":
+                ours = ("{:.3f} ± {:.3f}".format(*tally.ratio((name, k), "most")) for k in (3, 2))
+                published = paper.incentives(*setting, name, "all-deviate")["efficiency"]
+                yield [pra, "{} × {}".format(*shape), name, *ours, f"{published.value:.3f}"]
+
+    print_table(["PRA", "Shape", "Mechanism", "Hiding 3-way", "Hiding 2-way", "Published"], rows())
+
+
 PARTS = {
     "two-way": partial(incentives, 2, 2000),
-    "three-way": partial(incentives, 3, 500),
+    "three-way": partial(incentives, 3, 400),
     "table-4": table_4,
     "law": law,
+    "hiding": hiding,
 }
 
 if __name__ == "__main__":
@@ -116,5 +143,5 @@ if __name__ == "__main__":
     for part in arguments.parts:
         print(f"\n{part}\n")
         result = PARTS[part]()
-        if arguments.charts and part != "table-4":
+        if arguments.charts and result:
             result.plot(arguments.charts / f"hospitals-{part}.png")
