@@ -7,8 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from benchmarks.harness import GRAFT, print_table, run_command, seconds, verdict
-from registry.matching.problem import Problem
-from registry.matching.solve import settle, solve, usable_edges
+from registry.matching.solve import pose, settle, solve
 from registry.matching.subgraphs import SUBGRAPHS
 from registry.matching.table import MECHANISMS
 from registry.model import Options, Pool
@@ -26,7 +25,7 @@ def subgraphs_and_mechanism(pool: Pool, name: str) -> float:
     """Leaves out the edges and the checker, whose cost is the same for every mechanism."""
     row = MECHANISMS[name]
     options = settle(row, Options(seed=SEED), pool)
-    problem = Problem(pool, usable_edges(pool, options), {}, options)
+    problem = pose(pool, options)
 
     def work() -> None:
         graphs = {graph: SUBGRAPHS[graph](pool, problem.edges) for graph in row.subgraphs}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from registry.api.base import Connected
 from registry.matching.problem import Problem, Progress, silent
-from registry.matching.solve import run_mechanism, settle, solve, usable_edges
+from registry.matching.solve import pose, run_mechanism, settle, solve
 from registry.matching.table import Mechanism, check_options, mechanism_named
 from registry.model import Options, Pool, Run, UsageError
 from registry.store import pools, queries, runs, snapshots
@@ -89,9 +89,8 @@ class Runs(Connected):
             built = {name: future.result() for name, future in pending.items()}
         if any(built_from != revision for built_from, _ in built.values()):
             return None
-        active = whole.in_play(options.exclude)
         graphs = {name: graph for name, (_, graph) in built.items()}
-        problem = Problem(active, usable_edges(active, options, edges), graphs, options)
+        problem = replace(pose(whole.in_play(options.exclude), options, edges), graphs=graphs)
         return _Seen(problem, snapshot, revision, notes)
 
     def runs(self, pool: str | None = None) -> list[Row]:

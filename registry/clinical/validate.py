@@ -10,7 +10,7 @@ from registry.clinical.liver import lobe_volumes, share_of_weight, smallest_graf
 from registry.clinical.verdict import CONFLICT, Judge
 from registry.model import DataError, Fault, Place, Pool
 from registry.model.edges import LOBE_CODE, Edges
-from registry.model.ids import name_some
+from registry.model.ids import name_some, natural_order
 from registry.model.people import ACTIVE, LEFT, LEFT_LATERAL, RIGHT
 from registry.model.pool import DERIVED, KIDNEY, LISTED, LIVER
 
@@ -67,9 +67,20 @@ def warnings(pool: Pool, edges: Edges) -> list[str]:
         found.append(
             "The pool has no unacceptable_antigens column, so it is matched on blood group alone."
         )
+    elif pool.has_antibodies:
+        found += _untested(pool.in_play())
     if pool.organ == LIVER:
         found += _large_grafts(pool, edges)
     return found
+
+
+def _untested(pool: Pool) -> Iterator[str]:
+    """An empty cell is easily meant as `none`, and keeps its patient out of every run."""
+    if ids := [id for id, pair in pool.pairs.items() if pair.unacceptable_antigens is None]:
+        yield (
+            "An empty unacceptable_antigens means not tested, so every gift to these patients "
+            f"needs review: {name_some(natural_order(ids))}. Write none if they have no antibodies."
+        )
 
 
 def _links_against_rules(pool: Pool, edges: Edges) -> Iterator[str]:

@@ -31,6 +31,7 @@ class Problem:
     graphs: Mapping[str, Graph]
     options: Options
     progress: Progress = silent
+    held_for_review: int = 0  # the gifts that only --allow-review would add to `edges`
 
     def gift(self, donor: str, patient: str) -> Gift:
         at = self.edges.find(donor, patient)

@@ -34,16 +34,22 @@ def solve(
     """
     row = mechanism_named(mechanism)
     options = settle(row, options or Options(), pool)
-    pool = pool.in_play(options.exclude)
-    edges = usable_edges(pool, options, edges)
-    graphs = {name: SUBGRAPHS[name](pool, edges) for name in row.subgraphs}
-    return run_mechanism(row, Problem(pool, edges, graphs, options, progress))
+    problem = pose(pool.in_play(options.exclude), options, edges)
+    graphs = {name: SUBGRAPHS[name](problem.pool, problem.edges) for name in row.subgraphs}
+    return run_mechanism(row, replace(problem, graphs=graphs, progress=progress))
+
+
+def pose(pool: Pool, options: Options, edges: Edges | None = None) -> Problem:
+    """The problem of the people in play, who are all of `pool`, without its subgraphs."""
+    edges = build_edges(pool) if edges is None else edges.among(pool.donors, pool.pairs)
+    held = 0 if options.allow_review else int(edges.review.sum())
+    usable = edges.where(~edges.review) if held else edges
+    return Problem(pool, usable, {}, options, held_for_review=held)
 
 
 def usable_edges(pool: Pool, options: Options, edges: Edges | None = None) -> Edges:
     """The gifts that a run may use among the people in play, who are all of `pool`."""
-    edges = build_edges(pool) if edges is None else edges.among(pool.donors, pool.pairs)
-    return edges if options.allow_review or not edges.review.any() else edges.where(~edges.review)
+    return pose(pool, options, edges).edges
 
 
 def settle(row: Mechanism, options: Options, pool: Pool) -> Options:
@@ -77,6 +83,12 @@ def run_mechanism(row: Mechanism, problem: Problem) -> Run:
         notes.append(
             f"{row.name} has no chains, so it leaves out the non-directed donors: "
             f"{name_some(donor.id for donor in pool.donors_of[None])}. optimal uses them."
+        )
+    if held := problem.held_for_review:
+        notes.append(
+            f"Possible gifts that need review were left out: {held:,} of "
+            f"{held + len(problem.edges):,}. graft crossmatch gives each one's reason, and "
+            "--allow-review uses them, flagged."
         )
     if flagged := [f"{gift.donor} to {gift.patient}" for gift in gifts if gift.review]:
         notes.append(f"These gifts need review before an offer: {name_some(flagged)}.")

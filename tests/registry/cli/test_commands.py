@@ -220,3 +220,18 @@ def test_the_prompt_forgives_mistakes_and_keeps_a_history(registry, tmp_path):
     assert "Error:" in first
     assert answer in first
     assert answer in session([b"\x10\n", b":quit\n"])  # Ctrl-P recalls the last line
+
+
+def test_gifts_that_await_review_are_never_left_out_in_silence(registry, graft):
+    Path("pairs.csv").write_text(
+        "patient_id,patient_blood,donor_blood,unacceptable_antigens\nP1,A,B,\nP2,B,A,none\n"
+    )
+    (warning,) = graft.json("load pairs.csv --pool p")["warnings"]
+    assert "needs review: P1. Write none" in warning
+    for command in ("match --pool p", "solve pairs.csv"):
+        held = graft.json(f"{command} --mechanism priority")
+        assert held["transplants"] == 0
+        assert ["left out: 1 of 2." in note for note in held["notes"]] == [True]
+        allowed = graft.json(f"{command} --mechanism priority --allow-review")
+        assert allowed["transplants"] == 2
+        assert not any("left out" in note for note in allowed["notes"])
