@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 from unittest.mock import patch
 
 from benchmarks.harness import (
@@ -87,15 +88,19 @@ def best_in_turns(*commands: Command) -> list[float]:
 def load(registry: Registry, folder: Path) -> Iterator[Row]:
     edges = read_files([UK2000]).edges
     bare, loads, backups, restores = [], [], [], []
-    for _ in range(3):
+    # Java needs a few rounds to compile its write path, and one round can be a third off.
+    for _ in range(9):
         bare.append(bare_write(registry, edges))
         empty(registry)
         loads.append(run_command([GRAFT, "load", UK2000, "--pool", "uk"]))
+    for _ in range(3):
         backups.append(run_command([GRAFT, "db", "backup", folder / "backup"]).seconds)
         empty(registry)
         restores.append(run_command([GRAFT, "db", "restore", folder / "backup"]).seconds)
-    fastest, peak = min(it.seconds for it in loads), max(it.peak_mb for it in loads)
-    yield compared("`load`, uk2000", fastest, f"bare write of {len(edges):,} edges", min(bare), 2)
+    times, peak = [it.seconds for it in loads], max(it.peak_mb for it in loads)
+    fastest, peer = min(times), f"bare write of {len(edges):,} edges"
+    yield compared("`load`, uk2000, best of nine", fastest, peer, min(bare), 2)
+    yield compared("`load`, uk2000, median", median(times), peer, median(bare), 2)
     yield "its peak memory", f"{peak:.0f} MB", "", "", "", "under 1 GB", verdict(peak < 1000)
     yield compared("`db backup`, uk2000", min(backups), "that `load`", fastest, 2)
     yield compared("`db restore`, uk2000", min(restores), "that `load`", fastest, 2)
