@@ -76,7 +76,7 @@ def read_kep(document: Any, file: str, options: ReadOptions, batch: Batch, repor
             "Check the file.",
             Place(file),
         )
-    schema = str(top.get("schema", 1))
+    schema = str(top.get("schema", 1)).removesuffix(".0")
     if schema not in ("1", "2", "3"):
         raise refusal(f"Schema {quoted(schema)} is not known.", "Use 1, 2 or 3.", Place(file))
     unit = options.cpra_unit or ("fraction" if schema == "1" else "percent")

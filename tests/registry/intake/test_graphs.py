@@ -75,6 +75,12 @@ def test_kep_solver_formats(read, name, text, packed):
     assert read((name, text), stored=pool).pool == pool
 
 
+def test_whole_numbers_may_be_written_with_a_point(read):
+    pointed = json.dumps(json.loads(JSON_3, parse_int=float))
+    assert '"schema": 3.0' in pointed
+    assert read(("a.json", pointed)).pool == read(("b.json", JSON_3)).pool
+
+
 def test_a_graph_takes_further_columns_from_a_table(read):
     pool = read(("a.json", JSON_1), "patient_id,hospital,priority\n1,Bern,2").pool
     assert (pool.pairs["1"].priority, pool.pairs["1"].cpra) == (2, 57)
