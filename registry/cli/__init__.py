@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from registry.cli.output import printable
+from registry.cli.output import accept_any_text, printable
 from registry.model import GraftError, UsageError
 
 _SECTIONS = {
@@ -86,6 +86,7 @@ def run() -> None:
     # Imports and pools make many objects that live to the end. Searching them for garbage, as
     # Python does every 700 objects and again on exit, would take a quarter of a short command.
     gc.set_threshold(200_000, 20, 20)
+    accept_any_text()
     try:
         main()
     finally:

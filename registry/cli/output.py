@@ -1,6 +1,7 @@
 """Data to standard output, and everything else to standard error."""
 
 import csv
+import io
 import json
 import re
 import sys
@@ -28,6 +29,13 @@ format_option = click.option(
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _WIDEST_PADDING = 60
 _SECONDS_BETWEEN_LINES = 5
+
+
+def accept_any_text() -> None:
+    """An id may hold letters that the locale lacks. Files get UTF-8, and a terminal escapes."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def printable(text: str) -> str:

@@ -191,6 +191,18 @@ def test_awkward_ids_stay_text_everywhere(registry, graft):
     assert graft("query 'RETURN $x AS x' -p", "x=\x1b[2J").stdout.endswith("\\x1b[2J\n")
 
 
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+@pytest.mark.parametrize("output_format", ["table", "csv"])
+def test_redirected_output_is_utf8_in_any_locale(tmp_path, encoding, output_format):
+    file = tmp_path / "pairs.csv"
+    file.write_text("patient_id,patient_blood,donor_blood\nŁ1,A,B\n北2,B,A\n", encoding="utf-8")
+    command = [Path(sys.executable).with_name("graft"), "solve", file, "--mechanism", "priority"]
+    output = subprocess.check_output(
+        [*command, "--format", output_format], env=os.environ | {"PYTHONIOENCODING": encoding}
+    )
+    assert "Ł1" in output.decode() and "北2" in output.decode()
+
+
 def test_parameters_are_text_unless_json(registry, graft):
     assert graft.json("query 'RETURN $a AS a, $b AS b' -p a=007 -p b:=[1]") == [
         {"a": "007", "b": [1]}
