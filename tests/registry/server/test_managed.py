@@ -123,10 +123,13 @@ def test_killing_the_command_or_the_server_leaves_all_or_nothing(server, tmp_pat
             registry.set_status("k", "P1", "active")  # waits until the dead command's lock is free
             assert whole_graph(registry) == before
 
-        old = server.status()
-        with half_done(server, registry, blocker, *commands[0]) as command:
-            psutil.Process(old.pid).kill()
-            assert "Nothing was changed" in finish(command, status=1)[1]
+    for arguments in commands:
+        with connect(server) as registry:
+            assert whole_graph(registry) == before
+            old = server.status()
+            with half_done(server, registry, blocker, *arguments) as command:
+                psutil.Process(old.pid).kill()
+                assert "Nothing was changed" in finish(command, status=1)[1]
 
     with socket.create_server(("127.0.0.1", old.bolt)):
         _, said = finish(launch(server, "verify", "r1"))
