@@ -1,19 +1,17 @@
 """The studies' speed and memory, and the whole of the liver paper's Table II.
 
 Run as `python -m benchmarks.simulation [workers] [memory] [table] [order]`; all unless told.
-`workers` takes about a minute, and is fair only on a machine that is doing nothing else.
+`workers` takes about five minutes, and is fair only on a machine that is doing nothing else.
 """
 
 import argparse
 import json
-import os
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 from math import hypot
 from pathlib import Path
-
-import psutil
+from statistics import median
 
 from benchmarks.harness import GRAFT, Finished, print_table, run_command, verdict
 from registry.matching import liver_baselines
@@ -33,26 +31,17 @@ def liver_study(trials: int, workers: int, *options: object) -> Finished:
     return run_command([GRAFT, "simulate", "liver", *common, *options])
 
 
-def others_cpu_seconds() -> float:
-    """The machine's busy time so far, less that of the commands that this benchmark has run."""
-    machine, ours = psutil.cpu_times(), os.times()
-    busy = machine.user + machine.system + getattr(machine, "steal", 0)
-    return busy - ours.children_user - ours.children_system
-
-
 def two_workers() -> Iterator[list[str]]:
+    """They take turns, since a shared machine's speed drifts by a fifth within a minute."""
     options = ("--pairs", 250, "--willing", 0.6)
-    one = liver_study(1200, 1, *options)
-    before = others_cpu_seconds()
-    two = liver_study(1200, 2, *options)
-    taken = max(others_cpu_seconds() - before, 0) / two.seconds
-    ratio = one.seconds / two.seconds
+    rounds = [[liver_study(1200, workers, *options) for workers in (1, 2)] for _ in range(5)]
+    ratios = sorted(one.seconds / two.seconds for one, two in rounds)
+    same = len({run.output for runs in rounds for run in runs}) == 1
     yield [
         "Two workers against one, 1,200 liver pools of 250 pairs",
-        f"{ratio:.2f}× ({one.seconds:.1f} s and {two.seconds:.1f} s, "
-        f"while other work took {taken:.2f} cores)",
+        f"{median(ratios):.2f}× (the median of five, from {ratios[0]:.2f} to {ratios[-1]:.2f})",
         "1.7× or more, with the same result",
-        verdict(ratio >= 1.7 and one.output == two.output),
+        verdict(median(ratios) >= 1.7 and same),
     ]
 
 
