@@ -85,19 +85,20 @@ def test_a_query_cannot_read_files(server, tmp_path):
 
 
 @contextmanager
-def half_done(server, registry, blocker, *arguments):
-    """A command that has written part of its work, and waits for a lock that the test holds."""
+def half_done(server, registry, blocker, commands):
+    """Commands that have written part of their work, and wait for a lock that the test holds."""
     with registry._database.session(write=True) as session:
         holder = session.begin_transaction()
         holder.run(blocker).consume()
-        command = launch(server, *arguments)
+        running = [launch(server, *arguments) for arguments in commands]
         waiting = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN status"
         deadline = time.monotonic() + 120
-        while not registry.query(waiting):
-            assert time.monotonic() < deadline, "the command never came to the lock"
-            assert command.poll() is None, command.communicate()
+        while len(registry.query(waiting)) < len(running):
+            assert time.monotonic() < deadline, "a command never came to the lock"
+            for command in running:
+                assert command.poll() is None, command.communicate()
             time.sleep(0.05)
-        yield command
+        yield running
         with suppress(DriverError):  # the server may have been killed
             holder.rollback()
 
@@ -107,28 +108,30 @@ def test_killing_the_command_or_the_server_leaves_all_or_nothing(server, tmp_pat
     change.write_text("patient_id,donor_id,patient_blood,donor_blood\nP1,D1,AB,O\nP99,D99,A,O\n")
     # A load or an offer writes donors after pairs; a match names its run after counting it.
     blocker = "CREATE (:Run {id: 'r2'}) WITH 1 AS once MATCH (d:Donor) SET d.held = true"
+    # A pool each, so that none waits for another.
+    pools = ["loaded", "matched", "offered"]
     commands = [
-        ("load", change, "--pool", "k"),
-        ("match", "--pool", "k", "-m", "priority"),
+        ("load", change, "--pool", "loaded"),
+        ("match", "--pool", "matched", "-m", "priority"),
         ("offer", "r1"),
     ]
     with connect(server) as registry:
-        registry.load(SAMPLES / "kidney.csv", "k")
-        registry.match("k", "priority")
+        for pool in pools:
+            registry.load(SAMPLES / "kidney.csv", pool)
+        registry.match("offered", "priority")
         before = whole_graph(registry)
-        for arguments in commands:
-            with half_done(server, registry, blocker, *arguments) as command:
+        with half_done(server, registry, blocker, commands) as running:
+            for command in running:
                 command.kill()
                 command.communicate()
-            registry.set_status("k", "P1", "active")  # waits until the dead command's lock is free
-            assert whole_graph(registry) == before
+        for pool in pools:
+            registry.set_status(pool, "P1", "active")  # waits until the dead command's lock is free
+        assert whole_graph(registry) == before
 
-    for arguments in commands:
-        with connect(server) as registry:
-            assert whole_graph(registry) == before
-            old = server.status()
-            with half_done(server, registry, blocker, *arguments) as command:
-                psutil.Process(old.pid).kill()
+        old = server.status()
+        with half_done(server, registry, blocker, commands) as running:
+            psutil.Process(old.pid).kill()
+            for command in running:
                 assert "Nothing was changed" in finish(command, status=1)[1]
 
     with socket.create_server(("127.0.0.1", old.bolt)):
