@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from benchmarks.harness import GRAFT, print_table, run_command, seconds, verdict
-from registry.matching.solve import pose, settle, solve
+from registry.matching.solve import build_problem, resolve_options, solve
 from registry.matching.subgraphs import SUBGRAPHS
 from registry.matching.table import MECHANISMS
 from registry.model import Options, Pool
@@ -24,8 +24,8 @@ def whole_solve(pool: Pool, name: str) -> float:
 def subgraphs_and_mechanism(pool: Pool, name: str) -> float:
     """Leaves out the edges and the checker, whose cost is the same for every mechanism."""
     row = MECHANISMS[name]
-    options = settle(row, Options(seed=SEED), pool)
-    problem = pose(pool, options)
+    options = resolve_options(row, Options(seed=SEED), pool)
+    problem = build_problem(pool, options)
 
     def work() -> None:
         graphs = {graph: SUBGRAPHS[graph](pool, problem.edges) for graph in row.subgraphs}

@@ -48,7 +48,7 @@ class Exploring(Connected):
 
         if name not in (known := cypher.names("subgraphs")):
             raise NotFoundError(f"There is no subgraph {name!r}. Use one of {', '.join(known)}.")
-        answer = pools.read_steadily(
+        answer = pools.read_consistent(
             self._database, pool, lambda _: self.saved(name, pool=pool, **parameters)
         )
         kind = networkx.Graph if name in _UNDIRECTED else networkx.DiGraph

@@ -58,7 +58,7 @@ class Offering(Connected):
         def work(transaction: Transaction) -> Settled:
             stored, locked = _lock_run(transaction, id)
             offered = offers.exchange_numbered(locked, exchange)
-            pool, settled = outcomes.settle(stored.pool, locked, offered, outcome)
+            pool, settled = outcomes.record_outcome(stored.pool, locked, offered, outcome)
             runs.write_settlements(transaction, locked, [settled])
             because = f": {outcome.reason}" if outcome.reason else ""
             cause = f"exchange {exchange} of {id} {settled.status}{because}"
@@ -90,7 +90,7 @@ class Offering(Connected):
             person = pools.read_people(transaction, pool).person(id)
             return pools.read_history(transaction, pool, person)
 
-        return pools.read_steadily(self._database, pool, read)
+        return pools.read_consistent(self._database, pool, read)
 
     def ledger(self, pool: str) -> list[Row]:
         """Each hospital's credits, with the opening balance and the movements behind them."""
@@ -109,7 +109,7 @@ class Offering(Connected):
                 for name in natural_order(hospitals)
             ]
 
-        return pools.read_steadily(self._database, pool, read)
+        return pools.read_consistent(self._database, pool, read)
 
 
 def _lock_run(transaction: Transaction, id: str) -> tuple[pools.Stored, Run]:

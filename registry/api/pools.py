@@ -1,6 +1,6 @@
 """Loading pools, and looking at them."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -9,9 +9,8 @@ from typing import Any
 from registry.api.base import Connected
 from registry.clinical.edges import build_edges
 from registry.clinical.validate import validate, warnings
-from registry.clinical.verdict import Judge
 from registry.intake import ReadOptions
-from registry.model import Donor, NotFoundError, Pair, Pool
+from registry.model import Donor, Pair, Pool
 from registry.model.changes import Change, changes_between
 from registry.model.ids import natural_order
 from registry.model.records import json_of
@@ -68,11 +67,13 @@ class Pools(Connected):
 
     def pool(self, name: str) -> Pool:
         """The whole of a stored pool, as it is now."""
-        return pools.read_steadily(self._database, name, lambda it: pools.read_pool(it, name)).pool
+        return pools.read_consistent(
+            self._database, name, lambda it: pools.read_pool(it, name)
+        ).pool
 
     def people(self, name: str) -> Pool:
         """A stored pool without its links, which is quicker to read."""
-        return pools.read_steadily(self._database, name, lambda it: pools.read_people(it, name))
+        return pools.read_consistent(self._database, name, lambda it: pools.read_people(it, name))
 
     def pairs(self, pool: str) -> list[Row]:
         people = self.people(pool)
@@ -83,31 +84,6 @@ class Pools(Connected):
 
     def donors(self, pool: str) -> list[Row]:
         return _rows(self.people(pool).donors)
-
-    def crossmatch(
-        self, pool: str, donor: str | None = None, patient: str | None = None
-    ) -> Iterator[Row]:
-        """The result and reason for one donor and patient, or for all who are in play."""
-        whole = self.pool(pool)
-        if donor is not None and donor not in whole.donors:
-            donor = donor.removeprefix("donor:")
-        for kind, id, known in (("donor", donor, whole.donors), ("pair", patient, whole.pairs)):
-            if id is not None and id not in known:
-                raise NotFoundError(f"Pool {pool!r} has no {kind} {id!r}. See graft {kind}s.")
-        active, judge = whole.in_play(), Judge(whole)
-        patients = natural_order(active.pairs) if patient is None else [patient]
-        return (
-            {
-                "donor": giver,
-                "patient": id,
-                "result": it.result,
-                "reason": it.reason,
-                "lobe": it.lobe,
-            }
-            for giver in (natural_order(active.donors) if donor is None else [donor])
-            for id in patients
-            for it in [judge.verdict(giver, id)]
-        )
 
     def export(self, pool: str, file: str | PathLike[str]) -> list[Path]:
         """Write a pool in the format that the file's ending names. Returns the files written."""
@@ -146,7 +122,7 @@ class Pools(Connected):
             )
 
         if dry_run:
-            return pools.read_steadily(self._database, name, work, may_be_new)
+            return pools.read_consistent(self._database, name, work, may_be_new)
         return self._database.write(work)
 
 

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from registry.api.base import Connected
 from registry.matching.problem import Problem, Progress, silent
-from registry.matching.solve import pose, run_mechanism, settle, solve
+from registry.matching.solve import build_problem, resolve_options, run_mechanism, solve
 from registry.matching.table import Mechanism, check_options, mechanism_named
 from registry.model import Options, Pool, Run, UsageError
+from registry.model.stop import Stop, as_callable
 from registry.store import pools, queries, runs, snapshots
 from registry.store.database import Row, Transaction
 from registry.store.edges import read_edges
@@ -41,7 +42,13 @@ def run_id(run: Run | str) -> str:
 
 class Runs(Connected):
     def match(
-        self, pool: str, mechanism: str, *, progress: Progress = silent, **options: Any
+        self,
+        pool: str,
+        mechanism: str,
+        *,
+        progress: Progress = silent,
+        stop: Stop | None = None,
+        **options: Any,
     ) -> Run:
         """Match a pool and store the run. `options` are the fields of Options."""
         row, given = mechanism_named(mechanism), Options.from_json(options)
@@ -51,10 +58,10 @@ class Runs(Connected):
 
         seen = None
         while seen is None:
-            seen = pools.read_steadily(
+            seen = pools.read_consistent(
                 self._database, pool, lambda it: self._see(it, pool, row, given)
             )
-        problem = replace(seen.problem, progress=progress)
+        problem = replace(seen.problem, progress=progress, stop=as_callable(stop))
         run = run_mechanism(row, problem)
         run = replace(run, notes=(*run.notes, *seen.notes))
         partners = {}
@@ -74,7 +81,7 @@ class Runs(Connected):
             pools.require_pool(transaction, pool),
             pools.read_people(transaction, pool),
         )
-        options = settle(row, given, people)
+        options = resolve_options(row, given, people)
         excluded = [people.person(id) for id in options.exclude]
         # The server builds the subgraphs while this process works through the edges.
         with ThreadPoolExecutor() as threads:
@@ -90,7 +97,9 @@ class Runs(Connected):
         if any(built_from != revision for built_from, _ in built.values()):
             return None
         graphs = {name: graph for name, (_, graph) in built.items()}
-        problem = replace(pose(whole.in_play(options.exclude), options, edges), graphs=graphs)
+        problem = replace(
+            build_problem(whole.in_play(options.exclude), options, edges), graphs=graphs
+        )
         return _Seen(problem, snapshot, revision, notes)
 
     def runs(self, pool: str | None = None) -> list[Row]:

@@ -2,25 +2,33 @@
 
 import gc
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import click
 
 from registry.cli.output import accept_any_text, printable
 from registry.model import GraftError, UsageError
+from registry.model.spelling import FlagSpelling, spelt_by
 
+# Each command's module. A command's function has its name, with underscores for dashes.
 _SECTIONS = {
-    "Start here": {"demo": "demo", "samples": "demo", "template": "files"},
+    "Start here": {"demo": "demo", "samples": "demo", "template": "files", "serve": "serve"},
     "Pools": {
         "load": "load",
+        "layout": "load",
+        "confirm": "corrections",
         "pools": "pools",
         "pairs": "pools",
         "donors": "pools",
+        "edit": "edits",
         "settings": "pools",
-        "crossmatch": "pools",
         "export": "files",
     },
+    "The laboratory": {"crossmatch": "laboratory", "reviews": "laboratory", "cpra": "laboratory"},
     "Matching": {
+        "round": "rounds",
+        "decline": "edits",
         "match": "matching",
         "solve": "matching",
         "runs": "runs",
@@ -31,37 +39,47 @@ _SECTIONS = {
     },
     "From offer to transplant": {
         "offer": "offers",
+        "reply": "offers",
         "outcome": "offers",
+        "undo": "offers",
+        "repair": "offers",
         "set-status": "offers",
-        "history": "offers",
-        "ledger": "offers",
+        "alerts": "records",
+        "history": "records",
+        "ledger": "records",
     },
+    "Corrections": {"transfer": "corrections", "rename": "corrections", "erase": "corrections"},
     "Analysis": {"query": "query", "generate": "simulate", "simulate": "simulate"},
-    "The database": {"db": "db"},
+    "Administration": {"db": "db", "user": "user"},
 }
 _MODULES = {name: module for section in _SECTIONS.values() for name, module in section.items()}
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_MODULES)
+        return [name for name in _MODULES if self.get_command(ctx, name)]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _MODULES:
             return None
-        module = import_module(f"registry.cli.{_MODULES[cmd_name]}")
-        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
+        if find_spec(name := f"registry.cli.{_MODULES[cmd_name]}") is None:
+            return None
+        command: click.Command | None = getattr(
+            import_module(name), cmd_name.replace("-", "_"), None
+        )
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, names in _SECTIONS.items():
             commands = ((name, self.get_command(ctx, name)) for name in names)
+            rows = [(n, c.get_short_help_str(66)) for n, c in commands if c]
             with formatter.section(title):
-                formatter.write_dl([(n, c.get_short_help_str(66)) for n, c in commands if c])
+                formatter.write_dl(rows or [("", "")])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with spelt_by(FlagSpelling()):
+                return super().invoke(ctx)
         except UsageError as error:
             raise click.UsageError(printable(str(error))) from error
         except GraftError as error:

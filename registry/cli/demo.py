@@ -42,9 +42,9 @@ def demo(output_format: str) -> None:
     if output_format == "json":
         print_json([run.to_json() for run in runs])
     elif output_format == "csv":
-        from registry.reports.summary import gift_rows
+        from registry.reports.summary import transplant_rows
 
-        print_rows(({"run": run.id, **row} for run in runs for row in gift_rows(run)), "csv")
+        print_rows(({"run": run.id, **row} for run in runs for row in transplant_rows(run)), "csv")
     else:
         for run in runs:
             print_run(run, output_format, details=False)

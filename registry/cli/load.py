@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from registry.cli.connect import connect
-from registry.cli.options import files_argument, pool_option, reading_options
+from registry.cli.options import files_argument, pool_option
 from registry.cli.output import alarm, echo, format_option, print_json, print_rows, say, warn
+from registry.cli.reading_options import reading_options
 from registry.cli.results import counted, print_changes, without_empty_columns
 from registry.model.ids import name_some
 

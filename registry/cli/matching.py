@@ -8,12 +8,11 @@ from registry.cli.connect import connect
 from registry.cli.options import (
     files_argument,
     pool_option,
-    reading_options,
-    run_options,
-    take_run_options,
 )
 from registry.cli.output import format_option, progress_lines, warn
+from registry.cli.reading_options import reading_options
 from registry.cli.results import print_run
+from registry.cli.run_options import run_options, take_run_options
 from registry.intake import ReadOptions
 from registry.matching.table import MECHANISMS, check_options
 from registry.model import Options

@@ -9,10 +9,8 @@ from registry.cli.output import Row, format_option, print_rows, say
 from registry.cli.results import counted, without_empty_columns
 from registry.model.settings import MEANINGS
 
-_CROSSMATCH_COLUMNS = ("donor", "patient", "result", "reason", "lobe")
 
-
-def _print_list(rows: list[Row], output_format: str) -> None:
+def print_list(rows: list[Row], output_format: str) -> None:
     print_rows(without_empty_columns(rows) if output_format == "table" else rows, output_format)
 
 
@@ -38,7 +36,7 @@ def pairs(pool: str, output_format: str) -> None:
     Example:
       graft pairs --pool demo-kidney --format csv
     """
-    _print_list([*connect().pairs(pool)], output_format)
+    print_list([*connect().pairs(pool)], output_format)
 
 
 @click.command()
@@ -51,7 +49,7 @@ def donors(pool: str, output_format: str) -> None:
     Example:
       graft donors --pool demo-liver
     """
-    _print_list([*connect().donors(pool)], output_format)
+    print_list([*connect().donors(pool)], output_format)
 
 
 @click.command()
@@ -75,24 +73,3 @@ def settings(assignments: tuple[str, ...], pool: str, rebuild: bool, output_form
     shown = registry.settings(pool).items()
     rows = ({"setting": key, "value": value, "meaning": MEANINGS[key]} for key, value in shown)
     print_rows(rows, output_format)
-
-
-@click.command()
-@click.argument("donor", required=False)
-@click.argument("patient", required=False)
-@pool_option
-@format_option
-def crossmatch(donor: str | None, patient: str | None, pool: str, output_format: str) -> None:
-    """Say who can give to whom, and why not.
-
-    With no ids, every donor in play against every patient in play.
-
-    \b
-    Example:
-      graft crossmatch D1 P2 --pool demo-kidney
-    """
-    rows: list[Row] = [*connect().crossmatch(pool, donor, patient)]
-    if output_format == "table":
-        _print_list(rows, output_format)
-    else:
-        print_rows(rows, output_format, _CROSSMATCH_COLUMNS)

@@ -24,9 +24,9 @@ def print_run(run: Run, output_format: str, details: bool = True) -> None:
     if output_format == "json":
         print_json(run.to_json())
     elif output_format == "csv":
-        from registry.reports.summary import GIFT_COLUMNS, gift_rows
+        from registry.reports.summary import TRANSPLANT_COLUMNS, transplant_rows
 
-        print_rows(gift_rows(run), output_format, GIFT_COLUMNS)
+        print_rows(transplant_rows(run), output_format, TRANSPLANT_COLUMNS)
     else:
         _print_for_reading(run, details)
     for note in run.notes:

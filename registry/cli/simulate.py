@@ -7,8 +7,9 @@ from typing import Any
 
 import click
 
-from registry.cli.options import Command, output_option, reading_options
+from registry.cli.options import Command, output_option
 from registry.cli.output import format_option, say, warn
+from registry.cli.reading_options import reading_options
 from registry.cli.study_output import print_study, trial_progress
 from registry.model import Pool
 from registry.simulation.populations import MODELS

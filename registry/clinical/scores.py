@@ -29,7 +29,7 @@ class _Locus(NamedTuple):
     matches: frozenset[int]  # those antigens, with their broads and their splits
 
 
-def gift_score(pool: Pool, donor_id: str, patient_id: str, as_of: date | None) -> float:
+def transplant_score(pool: Pool, donor_id: str, patient_id: str, as_of: date | None) -> float:
     """One gift's score. Without `as_of`, no days of waiting are counted."""
     link = pool.links.get((donor_id, patient_id))
     if link is not None and link.score is not None:
@@ -47,7 +47,7 @@ def gift_score(pool: Pool, donor_id: str, patient_id: str, as_of: date | None) -
 
 
 def edge_scores(pool: Pool, edges: Edges, as_of: date | None) -> NDArray[np.float64]:
-    """`gift_score` of every edge at once."""
+    """`transplant_score` of every edge at once."""
     pairs = [pool.pairs[id] for id in edges.pairs]
     points = np.array([_patient_points(pool, pair, as_of) for pair in pairs], float)[edges.pair]
     if pool.settings.score_rule == UK_STYLE and len(edges):

@@ -10,7 +10,7 @@ from registry.model.people import Link
 # Stands for a value that was refused, so that it is not also reported as missing.
 UNREAD: Any = object()
 
-Gift = tuple[str, str]  # donor id, patient id
+Ends = tuple[str, str]  # donor id, patient id
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,9 @@ class Entry:
 class LinkSet:
     """The links of one table or graph. Only their `stated` fields were mentioned."""
 
-    links: dict[Gift, Link]
+    links: dict[Ends, Link]
     stated: frozenset[str]
-    place_of: Callable[[Gift], Place]
+    place_of: Callable[[Ends], Place]
     whole_graph: bool = False
 
 

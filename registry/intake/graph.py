@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from registry.intake.batch import UNREAD, Batch, Entry, Gift, LinkSet
+from registry.intake.batch import UNREAD, Batch, Ends, Entry, LinkSet
 from registry.intake.cells import read_blood
 from registry.intake.columns import BY_TABLE, LINKS, PAIRS
 from registry.intake.faults import Report, Unreadable, quoted
@@ -38,7 +38,7 @@ class Graph:
 
     def __init__(self, file: str, batch: Batch, report: Report) -> None:
         self.place, self.batch, self.report = Place(file), batch, report
-        self.links: dict[Gift, Link] = {}
+        self.links: dict[Ends, Link] = {}
         self.scores: dict[object, float | None] = {}
         batch.lists_people = batch.has_graph = True
         stated = frozenset({"donor_id", "patient_id", "score"})

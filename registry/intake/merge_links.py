@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from registry.intake.batch import UNREAD, Gift, LinkSet
+from registry.intake.batch import UNREAD, Ends, LinkSet
 from registry.intake.faults import quoted
 from registry.intake.merge import Merge
 from registry.model.ids import name_some
@@ -11,7 +11,7 @@ from registry.model.people import CLINICAL_FIELDS, Donor, Link, Pair
 from registry.model.pool import KIDNEY, LISTED, LIVER
 
 
-def _named(gift: Gift) -> str:
+def _named(gift: Ends) -> str:
     return f"from {quoted(gift[0])} to {quoted(gift[1])}"
 
 
@@ -19,7 +19,7 @@ def _wording(reason: object) -> list[str]:
     return str(reason or "").casefold().split()
 
 
-def merge_links(merge: Merge) -> dict[Gift, Link]:
+def merge_links(merge: Merge) -> dict[Ends, Link]:
     """The pool's links. In a listed kidney pool they also mark the compatible pairs."""
     links = dict(merge.stored.links)
     listed = merge.stored.compatibility == LISTED
@@ -78,7 +78,7 @@ def _changed(old: Mapping[str, Pair | Donor], new: Mapping[str, Pair | Donor]) -
     }
 
 
-def _drop_overrides_to_review(merge: Merge, links: dict[Gift, Link]) -> None:
+def _drop_overrides_to_review(merge: Merge, links: dict[Ends, Link]) -> None:
     donors = _changed(merge.stored.donors, merge.donors)
     pairs = _changed(merge.stored.pairs, merge.pairs)
     for gift, link in links.items() if donors or pairs else ():
@@ -92,7 +92,7 @@ def _drop_overrides_to_review(merge: Merge, links: dict[Gift, Link]) -> None:
                 )
 
 
-def _lay_over(merge: Merge, link_set: LinkSet, links: dict[Gift, Link]) -> None:
+def _lay_over(merge: Merge, link_set: LinkSet, links: dict[Ends, Link]) -> None:
     listed = merge.stored.compatibility == LISTED
     liver = merge.stored.organ == LIVER
     stated = [name in link_set.stated for name in Link._fields]
@@ -167,7 +167,7 @@ def _refuse_incomplete(merge: Merge, link: Link, link_set: LinkSet) -> None:
         )
 
 
-def _mark_compatible_pairs(merge: Merge, links: dict[Gift, Link]) -> None:
+def _mark_compatible_pairs(merge: Merge, links: dict[Ends, Link]) -> None:
     for id, donor in merge.donors.items():
         gift = (id, donor.patient_id or "")
         link = links.get(gift)

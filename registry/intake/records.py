@@ -5,7 +5,7 @@ from dataclasses import fields
 from itertools import repeat
 from typing import Any
 
-from registry.intake.batch import UNREAD, Batch, Entry, Gift, LinkSet
+from registry.intake.batch import UNREAD, Batch, Ends, Entry, LinkSet
 from registry.intake.faults import Report, quoted
 from registry.intake.tables import Table
 from registry.model.errors import Place
@@ -161,21 +161,21 @@ def add_links(table: Table, batch: Batch, report: Report) -> None:
         values["stale"] = values.pop("review")
     for name in values.keys() & {"stale", "failed"}:
         values[name] = [value is True for value in values[name]]
-    gifts: list[Gift] = list(zip(values["donor_id"], values["patient_id"], strict=True))
+    gifts: list[Ends] = list(zip(values["donor_id"], values["patient_id"], strict=True))
     columns = [values.get(name) or repeat(Link._field_defaults.get(name)) for name in Link._fields]
     # Link(*row) would take twice as long, and there may be a million.
     made = map(tuple.__new__, repeat(Link), zip(*columns, strict=False))
-    links: dict[Gift, Link] = dict(zip(gifts, made, strict=False))
-    rows: dict[Gift, int] = {}
+    links: dict[Ends, Link] = dict(zip(gifts, made, strict=False))
+    rows: dict[Ends, int] = {}
 
-    def place_of(gift: Gift) -> Place:
+    def place_of(gift: Ends) -> Place:
         if not rows:
             rows.update(zip(reversed(gifts), range(len(gifts) - 1, -1, -1), strict=True))
         return table.place(rows[gift])
 
     ids = {*values["donor_id"], *values["patient_id"]}
     if len(links) < len(gifts) or None in ids or UNREAD in ids:
-        first: dict[Gift, int] = {}
+        first: dict[Ends, int] = {}
         for index, gift in enumerate(gifts):
             if None in gift or UNREAD in gift:
                 links.pop(gift, None)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from math import inf
 
 from registry.clinical.verdict import CONFLICT, REVIEW, Judge
-from registry.model import CheckError, Exchange, Gift, Options, Pool, Run
+from registry.model import CheckError, Exchange, Options, Pool, Run, Transplant
 from registry.model.people import RIGHT
 from registry.model.pool import LIVER
 from registry.model.run import CHAIN, CYCLE, DIRECT
@@ -71,13 +71,13 @@ class Checker:
             return
         yield from self._shape(exchange)
         for gift in gifts:
-            yield from self.gift(gift)
+            yield from self.transplant(gift)
         if exchange.kind != DIRECT:
             given = [*gifts[1:], gifts[0] if exchange.kind == CYCLE else None]
             for received, gift_given in zip(gifts, given, strict=True):
                 yield from self._willing_to_swap(received, gift_given)
 
-    def gift(self, gift: Gift) -> Iterator[str]:
+    def transplant(self, gift: Transplant) -> Iterator[str]:
         name = f"{gift.donor} to {gift.patient}"
         verdict = self.judge.verdict(gift.donor, gift.patient)
         if verdict.result == CONFLICT:
@@ -109,17 +109,17 @@ class Checker:
         if not shortest <= len(gifts) <= longest:
             yield f"a {exchange.kind} of {len(gifts)} is outside the run's limits."
 
-    def _direct_gifts(self, patient: str) -> list[Gift]:
+    def _direct_gifts(self, patient: str) -> list[Transplant]:
         """The direct transplants that are open to a pair."""
         gifts = []
         for donor in self.pool.donors_of[patient]:
             verdict = self.judge.verdict(donor.id, patient)
-            gift = Gift(donor.id, patient, verdict.lobe, verdict.result == REVIEW)
-            if verdict.result != CONFLICT and not any(self.gift(gift)):
+            gift = Transplant(donor.id, patient, verdict.lobe, verdict.result == REVIEW)
+            if verdict.result != CONFLICT and not any(self.transplant(gift)):
                 gifts.append(gift)
         return gifts
 
-    def _willing_to_swap(self, received: Gift, given: Gift | None) -> Iterator[str]:
+    def _willing_to_swap(self, received: Transplant, given: Transplant | None) -> Iterator[str]:
         pair = self.pool.pairs[received.patient]
         direct = self._direct_gifts(pair.id)
         if not direct:
@@ -138,11 +138,11 @@ class Checker:
         if not content:
             yield f"compatible pair {pair.id} has not agreed to this in place of its own donor."
 
-    def _rank(self, gift: Gift) -> float:
+    def _rank(self, gift: Transplant) -> float:
         link = self.pool.links.get((gift.donor, gift.patient))
         return inf if link is None or link.rank is None else link.rank
 
-    def _score(self, gift: Gift) -> float:
-        from registry.clinical.scores import gift_score
+    def _score(self, gift: Transplant) -> float:
+        from registry.clinical.scores import transplant_score
 
-        return gift_score(self.pool, gift.donor, gift.patient, self.options.as_of)
+        return transplant_score(self.pool, gift.donor, gift.patient, self.options.as_of)

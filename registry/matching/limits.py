@@ -17,7 +17,7 @@ _SECONDS_BETWEEN_REPORTS = 2
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-def settle_limits(options: Options) -> Options:
+def resolve_limits(options: Options) -> Options:
     max_cycle = 3 if options.max_cycle is None else options.max_cycle
     max_chain = 3 if options.max_chain is None else options.max_chain
     if max_cycle < 2:

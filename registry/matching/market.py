@@ -43,7 +43,7 @@ def market_of(problem: Problem) -> optimal.Market:
 
 
 def exchange_of(problem: Problem, exchange: optimal.Exchange) -> Exchange:
-    gifts = tuple(problem.gift(donor, patient) for donor, patient in exchange.gifts)
+    gifts = tuple(problem.transplant(donor, patient) for donor, patient in exchange.gifts)
     if exchange.closing_donor is not None:
         return Exchange(CHAIN, gifts, exchange.closing_donor)
     return Exchange(DIRECT if len(gifts) == 1 else CYCLE, gifts)

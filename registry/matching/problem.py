@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from registry.model import CheckError, Exchange, Gift, Options, Pool
+from registry.model import CheckError, Exchange, Options, Pool, Transplant
 from registry.model.edges import LOBES, Edges
 from registry.model.run import CHAIN, CYCLE, DIRECT
+from registry.model.stop import never
 
 # Every pair in play, in natural order, with its targets in natural order.
 Graph = Mapping[str, Sequence[str]]
@@ -32,14 +33,15 @@ class Problem:
     options: Options
     progress: Progress = silent
     held_for_review: int = 0  # the gifts that only --allow-review would add to `edges`
+    stop: Callable[[], bool] = never  # whether the caller wants the search to end
 
-    def gift(self, donor: str, patient: str) -> Gift:
+    def transplant(self, donor: str, patient: str) -> Transplant:
         at = self.edges.find(donor, patient)
         if at is None:
             raise CheckError(f"Donor {donor} has no edge to {patient}; no result was kept.")
-        return Gift(donor, patient, LOBES[self.edges.lobe[at]], bool(self.edges.review[at]))
+        return Transplant(donor, patient, LOBES[self.edges.lobe[at]], bool(self.edges.review[at]))
 
-    def gift_from(self, pair: str, patient: str) -> Gift:
+    def transplant_from(self, pair: str, patient: str) -> Transplant:
         """The gift of the pair's best donor for this patient: clear before review, then the
         highest link score, then the first id."""
 
@@ -50,17 +52,17 @@ class Problem:
             return int(self.edges.review[at]), -float(np.nan_to_num(self.edges.score[at], nan=1))
 
         donors = [donor.id for donor in self.pool.donors_of[pair]]
-        return self.gift(donors[0] if len(donors) == 1 else min(donors, key=cost), patient)
+        return self.transplant(donors[0] if len(donors) == 1 else min(donors, key=cost), patient)
 
     def cycle(self, pairs: Sequence[str]) -> Exchange:
         """Each pair gives to the next and the last to the first. One pair alone goes direct."""
         receivers = [*pairs[1:], pairs[0]]
-        gifts = tuple(map(self.gift_from, pairs, receivers))
+        gifts = tuple(map(self.transplant_from, pairs, receivers))
         return Exchange(DIRECT if len(pairs) == 1 else CYCLE, gifts)
 
     def chain(self, donor: str, pairs: Sequence[str]) -> Exchange:
         """A non-directed donor gives to the first pair; the last pair's first donor closes."""
-        gifts = (self.gift(donor, pairs[0]), *map(self.gift_from, pairs, pairs[1:]))
+        gifts = (self.transplant(donor, pairs[0]), *map(self.transplant_from, pairs, pairs[1:]))
         return Exchange(CHAIN, gifts, self.pool.donors_of[pairs[-1]][0].id)
 
 

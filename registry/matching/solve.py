@@ -19,6 +19,7 @@ from registry.model import Exchange, Options, Pool, Run, UnsuitableError
 from registry.model.edges import Edges
 from registry.model.ids import name_some, natural_key, natural_order
 from registry.model.run import CHAIN, CYCLE, DIRECT
+from registry.model.stop import Stop, as_callable
 
 
 def solve(
@@ -27,19 +28,22 @@ def solve(
     options: Options | None = None,
     progress: Progress = silent,
     edges: Edges | None = None,
+    stop: Stop | None = None,
 ) -> Run:
     """Match a pool in memory, on the same subgraphs that Cypher builds for `match`.
 
     Pass the pool's `edges` if they have been built already.
     """
     row = mechanism_named(mechanism)
-    options = settle(row, options or Options(), pool)
-    problem = pose(pool.in_play(options.exclude), options, edges)
+    options = resolve_options(row, options or Options(), pool)
+    problem = build_problem(pool.in_play(options.exclude), options, edges)
     graphs = {name: SUBGRAPHS[name](problem.pool, problem.edges) for name in row.subgraphs}
-    return run_mechanism(row, replace(problem, graphs=graphs, progress=progress))
+    return run_mechanism(
+        row, replace(problem, graphs=graphs, progress=progress, stop=as_callable(stop))
+    )
 
 
-def pose(pool: Pool, options: Options, edges: Edges | None = None) -> Problem:
+def build_problem(pool: Pool, options: Options, edges: Edges | None = None) -> Problem:
     """The problem of the people in play, who are all of `pool`, without its subgraphs."""
     edges = build_edges(pool) if edges is None else edges.among(pool.donors, pool.pairs)
     held = 0 if options.allow_review else int(edges.review.sum())
@@ -49,10 +53,10 @@ def pose(pool: Pool, options: Options, edges: Edges | None = None) -> Problem:
 
 def usable_edges(pool: Pool, options: Options, edges: Edges | None = None) -> Edges:
     """The gifts that a run may use among the people in play, who are all of `pool`."""
-    return pose(pool, options, edges).edges
+    return build_problem(pool, options, edges).edges
 
 
-def settle(row: Mechanism, options: Options, pool: Pool) -> Options:
+def resolve_options(row: Mechanism, options: Options, pool: Pool) -> Options:
     """The options as the run records them, with the seed drawn and the defaults filled in."""
     check_options(row, options)
     if pool.organ not in row.organs:
@@ -62,8 +66,8 @@ def settle(row: Mechanism, options: Options, pool: Pool) -> Options:
         )
     seed = secrets.randbelow(LARGEST_SEED + 1) if options.seed is None else options.seed
     options = replace(options, seed=seed if row.random else None)
-    if hasattr(row.adapter, "settle"):
-        options = row.adapter.settle(options, pool)
+    if hasattr(row.adapter, "resolve_options"):
+        options = row.adapter.resolve_options(options, pool)
     return options
 
 

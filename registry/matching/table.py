@@ -1,8 +1,8 @@
 """The table of mechanisms.
 
 A row's adapter is the module of its name in `adapters`. It has `run(problem) -> Proposal`, and
-may have `settle(options, pool) -> Options` to check its options and fill in their defaults.
-`settle` may be given the pool without its links.
+may have `resolve_options(options, pool) -> Options` to check its options and fill in defaults.
+`resolve_options` may be given the pool without its links.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from types import ModuleType
 from registry.model import Options, UsageError
 from registry.model.pool import KIDNEY, LIVER
 
-COMMON_OPTIONS = ("seed", "exclude", "allow_review")
+COMMON_OPTIONS = ("seed", "exclude", "allow_review", "round")
 # Whole numbers up to here survive Neo4j, and JSON readers that hold numbers as doubles.
 LARGEST_SEED = 2**53 - 1
 

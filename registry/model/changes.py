@@ -67,6 +67,8 @@ def _pool_values(pool: Pool) -> Values:
     values = {"organ": pool.organ, "compatibility": pool.compatibility, **pool.settings.shown()}
     if table := pool.settings.hla_table_text:
         values["hla_table_sha256"] = hashlib.sha256(table.encode()).hexdigest()
+    values |= {"layout": pool.layout or None}
+    values |= {"open_questions": [question.text for question in pool.open_questions] or None}
     return values | {"has_antibodies": pool.has_antibodies, "periods": list(pool.periods)}
 
 

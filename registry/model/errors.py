@@ -5,7 +5,14 @@ from dataclasses import dataclass
 
 
 class GraftError(Exception):
-    """Anything that Graft refuses or fails to do."""
+    """Anything that Graft refuses or fails to do.
+
+    `option` is the Python keyword of the option or field at fault, if there is one.
+    """
+
+    def __init__(self, *arguments: object, option: str | None = None) -> None:
+        super().__init__(*arguments)
+        self.option = option
 
 
 class UsageError(GraftError):
@@ -22,6 +29,18 @@ class UnsuitableError(GraftError):
 
 class ConflictError(GraftError):
     """The registry's present state forbids the change."""
+
+
+class StaleError(ConflictError):
+    """The person has changed since the version that an edit was made to."""
+
+
+class ForbiddenError(GraftError):
+    """The actor's role does not allow this."""
+
+
+class StoppedError(GraftError):
+    """A search was stopped before it had any result."""
 
 
 class CheckError(GraftError):

@@ -31,6 +31,7 @@ class Options:
     sensitised_cpra: float | None = None  # a policy's own threshold
     immediate_ir: bool = False
     period: str | None = None
+    round: str | None = None  # as recorded, whom it left out is in `exclude`
 
     def __post_init__(self) -> None:
         for name in _REPEATED:

@@ -11,6 +11,8 @@ OFFERED = "offered"
 TRANSPLANTED = "transplanted"
 DONATED = "donated"
 RETIRED = "retired"
+DIED = "died"
+TRANSPLANTED_ELSEWHERE = "transplanted-elsewhere"
 
 LEFT_LATERAL = "left-lateral"
 LEFT = "left"
@@ -49,6 +51,14 @@ class Pair:
     prefers_direct: bool | None = None  # None counts as yes
     right_priority: float | None = None
     counted_in: str | None = None  # the credit period that booked this pair's disclosure
+    acceptable_antigens: str | None = None  # alleles known to have tested negative
+    beads: str | None = None  # the antibody table; see model.beads
+    min_donor_age: float | None = None
+    max_donor_age: float | None = None
+    max_donor_bmi: float | None = None
+    patient_key: str | None = None  # one person across pools; stored only as a keyed hash
+    orphan: bool | None = None  # their donor has given, and they have not received
+    own_id: str | None = None  # the hospital's own id, where `id` had to be Hospital/id
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +80,9 @@ class Donor:
     right_lobe_willing: bool | None = None
     bridged_from: str | None = None  # a bridge donor's own patient, now transplanted
     counted_in: str | None = None
+    donor_bmi: float | None = None
+    donor_key: str | None = None
+    own_id: str | None = None
 
 
 class Link(NamedTuple):
@@ -88,6 +101,7 @@ class Link(NamedTuple):
     lobe: str | None = None
     failed: bool = False  # blocked for good by an outcome; `compatible` is then False
     stale: bool = False  # an override that changed clinical data has dropped to review
+    covers: str | None = None  # what stood in an override's way when it was given
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +110,7 @@ class Hospital:
     expected_pairs: float | None = None
     credits: float | None = None  # the opening balance, as loaded
     booked: float = 0  # the sum of the ledger's movements since
+    layout: str | None = None  # how its own sheets are read; see Pool.layout
 
     @property
     def balance(self) -> float:
@@ -108,6 +123,8 @@ CLINICAL_FIELDS = frozenset(
         "patient_blood",
         "patient_hla",
         "unacceptable_antigens",
+        "acceptable_antigens",
+        "beads",
         "accepts_blood",
         "min_graft_ml",
         "max_graft_ml",

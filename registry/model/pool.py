@@ -4,12 +4,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from registry.model.errors import NotFoundError
 from registry.model.ids import natural_key, natural_order
 from registry.model.people import ACTIVE, Donor, Hospital, Link, Pair
+from registry.model.questions import OpenQuestion
 from registry.model.settings import Settings
+
+if TYPE_CHECKING:
+    from registry.model.verdicts import RecordedVerdicts
 
 KIDNEY = "kidney"
 LIVER = "liver"
@@ -31,6 +35,10 @@ class Pool:
     settings: Settings = field(default_factory=Settings)
     has_antibodies: bool = False  # some load had the unacceptable_antigens column
     periods: tuple[str, ...] = ()  # credit periods whose disclosure is booked
+    layout: str = ""  # the answers that say how its sheets are read, as TOML
+    open_questions: tuple[OpenQuestion, ...] = ()
+    # Only in the snapshot of a run that was made under other rules than today's.
+    recorded: "RecordedVerdicts | None" = field(default=None, compare=False, repr=False)
 
     @classmethod
     def of(

@@ -16,17 +16,30 @@ DONE = "done"
 FAILED = "failed"
 CANCELLED = "cancelled"
 
+# What a transplant rests on, when that is less than data that rule a conflict out.
+OVERRIDE = "override"
+REVIEW = "review"
+BLOOD_ONLY = "blood-only"
+
 
 @dataclass(frozen=True, slots=True)
-class Gift:
+class Transplant:
     donor: str
     patient: str
     lobe: str | None = None
     review: bool = False
+    flags: tuple[str, ...] = field(default=(), compare=False)  # of OVERRIDE, REVIEW and BLOOD_ONLY
 
     def to_json(self) -> dict[str, Any]:
-        flag = {"review": True} if self.review else {}
-        return {"donor": self.donor, "patient": self.patient, "lobe": self.lobe, **flag}
+        review = {"review": True} if self.review else {}
+        ends = {"donor": self.donor, "patient": self.patient}
+        return {**ends, "lobe": self.lobe, **review, "flags": list(self.flags)}
+
+    @classmethod
+    def from_json(cls, value: Mapping[str, Any]) -> "Transplant":
+        # A run of format 1 has no flags but review.
+        flags = value.get("flags", [REVIEW] if value.get("review") else [])
+        return cls(**{**value, "flags": tuple(flags)})
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +47,7 @@ class Exchange:
     """Gifts in order: each one's patient is the own patient of the next one's donor."""
 
     kind: str
-    transplants: tuple[Gift, ...]
+    transplants: tuple[Transplant, ...]
     closing_donor: str | None = None
     number: int = 0
     status: str = PROPOSED
@@ -50,8 +63,8 @@ class Exchange:
 
     @classmethod
     def from_json(cls, value: Mapping[str, Any]) -> "Exchange":
-        gifts = tuple(Gift(**gift) for gift in value["transplants"])
-        return cls(**{**value, "transplants": gifts})
+        transplants = tuple(map(Transplant.from_json, value["transplants"]))
+        return cls(**{**value, "transplants": transplants})
 
 
 @dataclass(frozen=True)

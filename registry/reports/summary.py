@@ -9,7 +9,7 @@ from registry.model import Run
 
 Row = dict[str, Any]
 
-GIFT_COLUMNS = (
+TRANSPLANT_COLUMNS = (
     "exchange",
     "kind",
     "status",
@@ -27,7 +27,7 @@ _CLASSES = {
 }
 
 
-def gift_rows(run: Run) -> list[Row]:
+def transplant_rows(run: Run) -> list[Row]:
     """One row for each transplant. A chain's last row names its closing donor."""
     rows = []
     for exchange in run.exchanges:
@@ -35,7 +35,7 @@ def gift_rows(run: Run) -> list[Row]:
             closing = exchange.closing_donor if position == len(exchange.transplants) else None
             values = exchange.number, exchange.kind, exchange.status, position
             more = gift.donor, gift.patient, gift.lobe, gift.review, closing
-            rows.append(dict(zip(GIFT_COLUMNS, (*values, *more), strict=True)))
+            rows.append(dict(zip(TRANSPLANT_COLUMNS, (*values, *more), strict=True)))
     return rows
 
 

@@ -44,7 +44,7 @@ def write_backup(database: Database, file: BinaryIO) -> Counts:
         gzip.GzipFile("", "wb", compresslevel=4, fileobj=file) as packed,
     ):
         # Holding every writer's lock makes the copy consistent; nothing is committed.
-        transaction = Transaction(inner)
+        transaction = Transaction(inner, database.actor)
         lock_registry(transaction)
         transaction.run("store/lock-every-pool")
         for entry in _dump(transaction, counts):

@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -11,7 +12,7 @@ import neo4j
 from neo4j import exceptions
 
 import cypher
-from registry.model import StoreError, UsageError
+from registry.model import Actor, StoreError, UsageError
 
 FORMAT = 1
 Result = TypeVar("Result")
@@ -38,8 +39,9 @@ class Address:
 class Transaction:
     """Runs the queries of `cypher/` by name."""
 
-    def __init__(self, inner: neo4j.ManagedTransaction | neo4j.Transaction) -> None:
+    def __init__(self, inner: neo4j.ManagedTransaction | neo4j.Transaction, actor: Actor) -> None:
         self._inner = inner
+        self.actor = actor
 
     def stream(self, name: str, /, **parameters: Any) -> Iterator[neo4j.Record]:
         return iter(self._inner.run(cypher.load(name), parameters))
@@ -51,6 +53,7 @@ class Transaction:
 class Database:
     def __init__(self, address: Address) -> None:
         self.address = address
+        self._actor: Actor | None = None
         auth = None if address.password is None else (address.username, address.password)
         try:
             self._driver = neo4j.GraphDatabase.driver(
@@ -75,12 +78,22 @@ class Database:
             self.close()
             raise
 
+    @property
+    def actor(self) -> Actor:
+        return self._actor or Actor.of_this_process()
+
+    def acting_as(self, actor: Actor) -> "Database":
+        """The same driver and bookmarks, with another name on what is written."""
+        other = copy(self)
+        other._actor = actor
+        return other
+
     def close(self) -> None:
         self._driver.close()
 
     def read(self, work: Callable[[Transaction], Result]) -> Result:
         with self.session(write=False) as session:
-            return session.execute_read(lambda inner: work(Transaction(inner)))
+            return session.execute_read(lambda inner: work(Transaction(inner, self.actor)))
 
     def write(self, work: Callable[[Transaction], Result]) -> Result:
         """All or nothing. The driver may run `work` again, so it must change nothing else."""
@@ -89,7 +102,7 @@ class Database:
                 for statement in cypher.load("store/schema").split(";")[:-1]:
                     session.execute_write(_run_whole, statement)
                 self._has_schema = True
-            return session.execute_write(lambda inner: work(Transaction(inner)))
+            return session.execute_write(lambda inner: work(Transaction(inner, self.actor)))
 
     @contextmanager
     def session(self, write: bool) -> Iterator[neo4j.Session]:

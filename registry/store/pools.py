@@ -1,8 +1,6 @@
 """Pools, to and from the graph."""
 
-import getpass
 import json
-import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -23,6 +21,7 @@ from registry.model import (
 from registry.model.changes import Change
 from registry.model.edges import Edges
 from registry.model.ids import name_some
+from registry.model.questions import OpenQuestion
 from registry.model.records import record_from, values_of
 from registry.store.database import Database, Row, Transaction, lock_registry
 from registry.store.edges import read_edges, write_edges, write_links
@@ -36,13 +35,6 @@ class Stored:
     pool: Pool
     edges: Edges
     revision: int
-
-
-def current_user() -> str:
-    try:
-        return os.environ.get("GRAFT_USER") or getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
-        return "unknown"
 
 
 def revision_of(transaction: Transaction, name: str) -> int | None:
@@ -62,7 +54,7 @@ def require_pool(transaction: Transaction, name: str) -> int:
     return revision
 
 
-def read_steadily(
+def read_consistent(
     database: Database, name: str, work: Callable[[Transaction], Result], may_be_new: bool = False
 ) -> Result:
     """Neo4j is read-committed, so `work` is done again if the pool moved while it read."""
@@ -99,7 +91,13 @@ def read_people(transaction: Transaction, name: str) -> Pool:
     """A pool without its links."""
     (row,) = transaction.run("store/read-people", pool=name)
     hospitals = (
-        Hospital(it["name"], it.get("expected_pairs"), it.get("opening_credits"), it["booked"])
+        Hospital(
+            it["name"],
+            it.get("expected_pairs"),
+            it.get("opening_credits"),
+            it["booked"],
+            it.get("layout"),
+        )
         for it in row["hospitals"]
     )
     return Pool.of(
@@ -112,6 +110,10 @@ def read_people(transaction: Transaction, name: str) -> Pool:
         settings=record_from(Settings, row["pool"]),
         has_antibodies=row["pool"]["has_antibodies"],
         periods=tuple(row["pool"]["periods"]),
+        layout=row["pool"].get("layout", ""),
+        open_questions=tuple(
+            OpenQuestion(**it) for it in json.loads(row["pool"].get("open_questions", "[]"))
+        ),
     )
 
 
@@ -139,6 +141,8 @@ def write_pool(
         "compatibility": pool.compatibility,
         "has_antibodies": pool.has_antibodies,
         "periods": list(pool.periods),
+        "layout": pool.layout,
+        "open_questions": json.dumps(list(map(vars, pool.open_questions))),
     }
     (written,) = transaction.run("store/write-pool", pool=name, properties=properties)
     tables: dict[str, Mapping[str, Hospital | Pair | Donor]] = {
@@ -160,7 +164,7 @@ def write_pool(
         rows=events,
         revision=written["revision"],
         at=datetime.now(UTC),
-        by=current_user(),
+        by=transaction.actor.name,
         cause=cause,
     )
     write_edges(transaction, name, gone, new)

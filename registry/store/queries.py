@@ -11,7 +11,7 @@ import cypher
 from registry.model import Donor, NotFoundError, Pair, UsageError
 from registry.model.ids import natural_order
 from registry.store.database import Database, Row, Transaction
-from registry.store.pools import read_steadily, require_pool
+from registry.store.pools import read_consistent, require_pool
 
 DEFAULTS: dict[str, Any] = {
     "allow_review": False,
@@ -44,7 +44,7 @@ def read_subgraph(
             exclude_donors=[it.id for it in excluded if isinstance(it, Donor)],
         )
 
-    revision, rows = read_steadily(database, pool, read)
+    revision, rows = read_consistent(database, pool, read)
     return revision, in_natural_order(rows)
 
 

@@ -16,7 +16,7 @@ from typing import Any
 from registry.model import CheckError, Exchange, NotFoundError, Options, Run
 from registry.model.run import DIRECT, PROPOSED, Settlement
 from registry.store.database import Row, Transaction, lock_registry
-from registry.store.pools import current_user, lock_pool, timestamp
+from registry.store.pools import lock_pool, timestamp
 from registry.store.snapshots import keep_snapshot
 
 # For each pair of a liver run: its rational partners, by the lobe that it would give them.
@@ -36,7 +36,7 @@ def write_run(
         "id": run.id,
         "number": number,
         "created": run.created,
-        "by": current_user(),
+        "by": transaction.actor.name,
         "revision": revision,
         "snapshot": keep_snapshot(transaction, snapshot),
         "result": result,

@@ -78,7 +78,7 @@ def unsafe_offers(pool: Pool, runs: Iterable[Run]) -> Iterator[str]:
         checker = Checker(pool, run.mechanism, run.options)
         for exchange in run.exchanges:
             gifts = exchange.transplants if exchange.status == OFFERED else ()
-            for problem in (problem for gift in gifts for problem in checker.gift(gift)):
+            for problem in (problem for gift in gifts for problem in checker.transplant(gift)):
                 yield (
                     f"Exchange {exchange.number} of {run.id} is on offer and is now unsafe. "
                     f"{problem} Tell the hospitals, then: "

@@ -6,7 +6,17 @@ from itertools import islice
 
 from registry.clinical.verdict import CONFLICT, REVIEW
 from registry.matching.checker import Checker
-from registry.model import ConflictError, Donor, Exchange, Gift, Link, Pair, Pool, Run, UsageError
+from registry.model import (
+    ConflictError,
+    Donor,
+    Exchange,
+    Link,
+    Pair,
+    Pool,
+    Run,
+    Transplant,
+    UsageError,
+)
 from registry.model.ids import name_some
 from registry.model.people import ACTIVE, DONATED, OFFERED, RETIRED, TRANSPLANTED
 from registry.model.run import CANCELLED, CHAIN, CYCLE, DIRECT, DONE, FAILED, Settlement
@@ -39,7 +49,9 @@ class Outcome:
             raise UsageError("--bridge goes with --done, or with --failed and --done-before.")
 
 
-def settle(pool: Pool, run: Run, exchange: Exchange, outcome: Outcome) -> tuple[Pool, Settlement]:
+def record_outcome(
+    pool: Pool, run: Run, exchange: Exchange, outcome: Outcome
+) -> tuple[Pool, Settlement]:
     name = f"Exchange {exchange.number} of {run.id}"
     if exchange.status != OFFERED:
         fix = "Its outcome is final." if exchange.status in (DONE, FAILED) else "Offer it first."
@@ -96,7 +108,7 @@ def _position_of(outcome: Outcome, exchange: Exchange, name: str) -> int:
     return givers.index(donor)
 
 
-def _as_bridge(pool: Pool, typed: str, made: tuple[Gift, ...]) -> Donor:
+def _as_bridge(pool: Pool, typed: str, made: tuple[Transplant, ...]) -> Donor:
     if not made:
         raise ConflictError("The chain broke at its first gift, so nobody can be a bridge.")
     last = pool.pairs[made[-1].patient]
@@ -112,7 +124,7 @@ def _as_bridge(pool: Pool, typed: str, made: tuple[Gift, ...]) -> Donor:
     )
 
 
-def _with_failure(pool: Pool, gift: Gift, reason: str | None) -> Pool:
+def _with_failure(pool: Pool, gift: Transplant, reason: str | None) -> Pool:
     key = gift.donor, gift.patient
     link = pool.links.get(key, Link(*key))
     link = link._replace(compatible=False, failed=True, stale=False, reason=reason)
@@ -135,16 +147,18 @@ def fallbacks(pool: Pool, run: Run, exchange: Exchange, bridge: str | None) -> l
 def _paths(checker: Checker, donors: list[Donor], patients: list[str]) -> Iterator[Exchange | None]:
     """Breadth first over runs of allowed gifts: the exchange that each makes, or None."""
     pool = checker.pool
-    allowed: dict[str, list[Gift]] = {}
+    allowed: dict[str, list[Transplant]] = {}
     for donor in donors:
         verdicts = ((id, checker.judge.verdict(donor.id, id)) for id in patients)
         gifts = (
-            Gift(donor.id, id, it.lobe, it.result == REVIEW)
+            Transplant(donor.id, id, it.lobe, it.result == REVIEW)
             for id, it in verdicts
             if it.result != CONFLICT
         )
-        allowed[donor.id] = [gift for gift in gifts if not any(checker.gift(gift))]
-    paths: list[tuple[Gift, ...]] = [(gift,) for donor in donors for gift in allowed[donor.id]]
+        allowed[donor.id] = [gift for gift in gifts if not any(checker.transplant(gift))]
+    paths: list[tuple[Transplant, ...]] = [
+        (gift,) for donor in donors for gift in allowed[donor.id]
+    ]
     for path in paths:
         home, last = pool.donors[path[0].donor].patient_id, path[-1].patient
         if home == last:

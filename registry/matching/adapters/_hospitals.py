@@ -16,7 +16,7 @@ from registry.model.ids import name_some, natural_order
 from registry.model.people import blood_group
 
 
-def settle(options: Options, pool: Pool) -> Options:
+def resolve_options(options: Options, pool: Pool) -> Options:
     if options.max_cycle not in (None, 2, 3):
         raise UsageError(
             f"--max-cycle cannot be {options.max_cycle} for this mechanism. "

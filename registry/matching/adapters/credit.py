@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from dataclasses import asdict, replace
 
 from mechanisms.credit import Hospital, credit
-from registry.matching.limits import settle_limits, stopped_by, watch_over
+from registry.matching.limits import resolve_limits, stopped_by, watch_over
 from registry.matching.market import exchange_of, market_of
 from registry.matching.problem import Problem, Proposal
 from registry.model import Options, Pool, UnsuitableError, UsageError
 from registry.model.ids import name_some, natural_order
 
 
-def settle(options: Options, pool: Pool) -> Options:
+def resolve_options(options: Options, pool: Pool) -> Options:
     period = options.period and options.period.strip()
     if period == "":
         raise UsageError("--period cannot be empty. Give a label, such as 2027-Q1.")
-    return settle_limits(replace(options, period=period))
+    return resolve_limits(replace(options, period=period))
 
 
 def run(problem: Problem) -> Proposal:

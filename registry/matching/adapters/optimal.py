@@ -9,7 +9,7 @@ import numpy as np
 
 from mechanisms.optimal import Plan, optimal
 from registry.clinical.scores import OPTN_STYLE
-from registry.matching.limits import settle_limits, stopped_by, watch_over
+from registry.matching.limits import resolve_limits, stopped_by, watch_over
 from registry.matching.market import exchange_of, market_of
 from registry.matching.objectives import check_objective, objective_for
 from registry.matching.policy import spell_out
@@ -25,8 +25,8 @@ DEFAULT_OBJECTIVES = {
 MOST_ALTERNATIVES = 1000
 
 
-def settle(options: Options, pool: Pool) -> Options:
-    options = settle_limits(spell_out(options))
+def resolve_options(options: Options, pool: Pool) -> Options:
+    options = resolve_limits(spell_out(options))
     objectives = options.objective or DEFAULT_OBJECTIVES[pool.organ]
     for index, name in enumerate(objectives):
         check_objective(name)

@@ -1,10 +1,10 @@
 """`rcm` on the compatibility graph."""
 
 from mechanisms.rcm import rcm
-from registry.matching.adapters._hospitals import prepare, propose, settle
+from registry.matching.adapters._hospitals import prepare, propose, resolve_options
 from registry.matching.problem import Problem, Proposal
 
-__all__ = ["run", "settle"]
+__all__ = ["resolve_options", "run"]
 
 
 def run(problem: Problem) -> Proposal:

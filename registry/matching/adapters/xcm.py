@@ -1,10 +1,10 @@
 """`xcm` on the subgraphs by pair type."""
 
 from mechanisms.xcm import xcm_steps
-from registry.matching.adapters._hospitals import prepare, propose, settle
+from registry.matching.adapters._hospitals import prepare, propose, resolve_options
 from registry.matching.problem import Problem, Proposal
 
-__all__ = ["run", "settle"]
+__all__ = ["resolve_options", "run"]
 
 
 def run(problem: Problem) -> Proposal:

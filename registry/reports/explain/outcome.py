@@ -1,7 +1,7 @@
 """What happened to a pair, whatever the mechanism. Each function returns the cause."""
 
 from registry.clinical.verdict import CONFLICT, REVIEW
-from registry.model import Donor, Gift
+from registry.model import Donor, Transplant
 from registry.model.people import ACTIVE, OFFERED, RIGHT, TRANSPLANTED
 from registry.model.pool import LIVER
 from registry.model.run import CHAIN, CYCLE, DIRECT, PROPOSED
@@ -84,7 +84,7 @@ def matched(scene: Scene, account: Account) -> str:
     return "direct" if exchange.kind == DIRECT else "exchange"
 
 
-def _graft(gift: Gift) -> str:
+def _graft(gift: Transplant) -> str:
     return f"a {gift.lobe} lobe" if gift.lobe else "a kidney"
 
 

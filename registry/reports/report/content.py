@@ -5,14 +5,14 @@ from functools import cached_property
 from typing import Any
 
 from registry.clinical.verdict import Judge
-from registry.model import Gift, Pool, Run
+from registry.model import Pool, Run, Transplant
 from registry.model.people import RIGHT
 from registry.model.pool import KIDNEY, LIVER
 from registry.model.run import CHAIN, CYCLE, DIRECT
 from registry.reports.explain import Explainer
 from registry.reports.report.flags import gift_flags, run_flags
 from registry.reports.report.hospital import as_seen_by, home_of_donor, hospital_named
-from registry.reports.summary import GIFT_COLUMNS, detail_tables, gift_rows
+from registry.reports.summary import TRANSPLANT_COLUMNS, detail_tables, transplant_rows
 from registry.reports.tables import Cell, Table
 
 _KINDS = {CYCLE: "cycles", CHAIN: "chains", DIRECT: "direct gifts"}
@@ -39,7 +39,7 @@ class Report:
         return self.hospital in (None, hospital)
 
     @cached_property
-    def flags(self) -> dict[Gift, list[str]]:
+    def flags(self) -> dict[Transplant, list[str]]:
         """A gift to another hospital's patient is flagged too, but the reason is withheld."""
         judge, flags = Judge(self.pool), {}
         for exchange in self.run.exchanges:
@@ -64,12 +64,12 @@ class Report:
 
     def gifts(self) -> Table:
         pool, rows = self.pool, []
-        for row, (gift, flags) in zip(gift_rows(self.run), self.flags.items(), strict=True):
+        for row, (gift, flags) in zip(transplant_rows(self.run), self.flags.items(), strict=True):
             pair = pool.pairs[gift.patient]
             bloods = pool.donors[gift.donor].donor_blood, pair.patient_blood
             homes = home_of_donor(pool, gift.donor), pair.hospital
             rows.append([*row.values(), *bloods, *homes, " ".join(flags)])
-        return Table("Gifts", (*GIFT_COLUMNS, *_PEOPLE_COLUMNS), rows)
+        return Table("Gifts", (*TRANSPLANT_COLUMNS, *_PEOPLE_COLUMNS), rows)
 
     def to_review(self) -> Table:
         rows: list[list[Cell]] = [[None, None, None, it] for it in run_flags(self.run, self.pool)]

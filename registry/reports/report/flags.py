@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from registry.clinical.blood import blood_fits
 from registry.clinical.liver import lobe_volumes, share_of_weight
 from registry.clinical.verdict import CLEAR, Judge
-from registry.model import Gift, Pool, Run
+from registry.model import Pool, Run, Transplant
 from registry.model.pool import DERIVED, KIDNEY
 
 
@@ -19,7 +19,7 @@ def run_flags(run: Run, pool: Pool) -> Iterator[str]:
             yield f"{name} has {it['matched']} matched, and could match {it['alone']} alone."
 
 
-def gift_flags(gift: Gift, run: Run, judge: Judge) -> Iterator[str]:
+def gift_flags(gift: Transplant, run: Run, judge: Judge) -> Iterator[str]:
     pool = judge.pool
     donor, pair = pool.donors[gift.donor], pool.pairs[gift.patient]
     verdict, rules = judge.verdict(donor.id, pair.id), judge.by_rules(donor, pair)

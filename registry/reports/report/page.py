@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from registry.model import Donor, Exchange, Gift, Pair, Pool
+from registry.model import Donor, Exchange, Pair, Pool, Transplant
 from registry.model.run import CHAIN, CYCLE
 from registry.reports.report.content import Report
 from registry.reports.tables import Table, cell_text
@@ -39,7 +39,7 @@ class Lane(NamedTuple):
     hospital: str | None
     donor: Donor | None
     pair: Pair | None
-    gift: Gift | None
+    gift: Transplant | None
     target: int | None
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from registry.matching.solve import settle
+from registry.matching.solve import resolve_options
 from registry.matching.table import MECHANISMS
 from registry.model import Options, Pool, UsageError
 
@@ -44,7 +44,7 @@ def read_policy(text: str, sample: Pool) -> Policy:
     options = Options(policy=None if name in MECHANISMS else name, **values)
     policy = Policy(text, mechanism, options, **course)
     try:
-        settled = settle(MECHANISMS[mechanism], policy.options_on(date.min, 0), sample)
+        settled = resolve_options(MECHANISMS[mechanism], policy.options_on(date.min, 0), sample)
     except UsageError as error:
         hint = "" if name in MECHANISMS else f" Mechanisms are {', '.join(MECHANISMS)}."
         raise UsageError(f"--policy {text}: {error}{hint}") from error

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from registry.clinical.edges import build_edges
-from registry.clinical.scores import edge_scores, gift_score
+from registry.clinical.scores import edge_scores, transplant_score
 from registry.model import Donor, Link, Pair, Pool, Settings
 
 TODAY = date(2027, 3, 1)
@@ -21,7 +21,7 @@ def score(rule, pair, donor_hla=None, own_bloods=("O",), link_score=None, as_of=
         "test", [pair], donors, links, compatibility="listed", settings=Settings(score_rule=rule)
     )
     (together,) = edge_scores(pool, build_edges(pool), as_of)
-    assert together == gift_score(pool, "N", pair.id, as_of)
+    assert together == transplant_score(pool, "N", pair.id, as_of)
     return together
 
 
@@ -94,5 +94,5 @@ def test_scoring_every_edge_at_once_agrees_with_one_at_a_time(people):
     links = [Link(donor.id, pair.id, True) for donor in donors for pair in pairs]
     settings = Settings(score_rule="uk-style")
     pool = Pool.of("test", pairs, donors, links, compatibility="listed", settings=settings)
-    expected = [gift_score(pool, link.donor_id, link.patient_id, None) for link in links]
+    expected = [transplant_score(pool, link.donor_id, link.patient_id, None) for link in links]
     assert edge_scores(pool, build_edges(pool), None).tolist() == expected

@@ -3,16 +3,16 @@ from dataclasses import replace
 import pytest
 
 from registry.matching.checker import check
-from registry.model import CheckError, Donor, Exchange, Gift, Link, Options, Pair, Pool, Run
+from registry.model import CheckError, Donor, Exchange, Link, Options, Pair, Pool, Run, Transplant
 from tests.pools import listed_pool
 
 ARCS = {"A": "BK", "B": "AC", "C": "A", "K": "AK", "N": "A"}
 KIDNEY = listed_pool(ARCS, non_directed="N")
-DIRECT = Exchange("direct", (Gift("dK", "K"),))
+DIRECT = Exchange("direct", (Transplant("dK", "K"),))
 
 
 def gifts(text):
-    return tuple(Gift(*gift.split(">")) for gift in text.split())
+    return tuple(Transplant(*gift.split(">")) for gift in text.split())
 
 
 def checked(pool, exchanges, mechanism="optimal", unmatched=None, details=None, **options):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from registry.matching.problem import Problem
-from registry.matching.solve import run_mechanism, settle, solve, usable_edges
+from registry.matching.solve import resolve_options, run_mechanism, solve, usable_edges
 from registry.matching.subgraphs import SUBGRAPHS, compatibility
 from registry.matching.table import MECHANISMS
 from registry.matching.typed_subgraphs import pair_types
@@ -131,7 +131,7 @@ def test_the_subgraphs_keep_the_gifts_of_their_types():
 )
 def test_xcm_matches_on_the_subgraphs_that_it_is_handed(name, max_cycle, bloods, step):
     pool, row = pool_of(("1", "H", *bloods[:2]), ("2", "I", *bloods[2:])), MECHANISMS["xcm"]
-    options = settle(row, Options(max_cycle=max_cycle), pool)
+    options = resolve_options(row, Options(max_cycle=max_cycle), pool)
     edges = usable_edges(pool, options)
     graphs = {graph: SUBGRAPHS[graph](pool, edges) for graph in row.subgraphs}
     for handed, expected in (graphs, step), (graphs | {name: {"1": [], "2": []}}, 4):

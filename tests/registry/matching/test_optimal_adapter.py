@@ -5,22 +5,22 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from registry.clinical.scores import gift_score
+from registry.clinical.scores import transplant_score
 from registry.matching import limits, objectives
-from registry.matching.adapters.optimal import settle
+from registry.matching.adapters.optimal import resolve_options
 from registry.matching.checker import Checker
 from registry.matching.solve import solve
 from registry.model import (
     DataError,
     Donor,
     Exchange,
-    Gift,
     Link,
     NotFoundError,
     Options,
     Pair,
     Pool,
     Settings,
+    Transplant,
     UnsuitableError,
     UsageError,
 )
@@ -45,11 +45,14 @@ def brute_force(pool, options):
     for donor in pool.donors:
         for patient in pool.pairs:
             verdict = checker.judge.verdict(donor, patient)
-            gift = Gift(donor, patient, verdict.lobe, verdict.result == "review")
-            if not any(checker.gift(gift)):
+            gift = Transplant(donor, patient, verdict.lobe, verdict.result == "review")
+            if not any(checker.transplant(gift)):
                 gifts[donor, patient] = gift
     case = Case(
-        {d: {p: gift_score(pool, d, p, None) for e, p in gifts if e == d} for d in pool.donors},
+        {
+            d: {p: transplant_score(pool, d, p, None) for e, p in gifts if e == d}
+            for d in pool.donors
+        },
         {donor.id: donor.patient_id for donor in pool.donors.values()},
         success={arc: getattr(pool.links.get(arc), "success", None) or 0.8 for arc in gifts},
         right_lobe={arc for arc, gift in gifts.items() if gift.lobe == "right"},
@@ -185,7 +188,7 @@ def test_a_replay_needs_no_file_and_no_clock(tmp_path):
         objective=("sensitised", "score"), max_cycle=2, max_chain=0, sensitised_cpra=50
     )
     assert run.details["objectives"][0] == {"name": "sensitised", "value": 1, "bound": 1}
-    assert settle(run.options, pool) == run.options
+    assert resolve_options(run.options, pool) == run.options
     assert solve(pool, "optimal", Options.from_json(run.options.to_json())) == run
     assert solve(FORK, "optimal").options.as_of is None
 

@@ -4,15 +4,15 @@ import pytest
 
 from registry.matching.solve import solve
 from registry.model import Options
-from registry.reports.summary import GIFT_COLUMNS, detail_tables, gift_rows
+from registry.reports.summary import TRANSPLANT_COLUMNS, detail_tables, transplant_rows
 from tests.pools import listed_pool
 from tests.registry.reports.runs import run_of
 
 
 def test_a_row_for_each_transplant():
     pool = listed_pool({"N": ["1"], "1": ["2"], "3": ["4"], "4": ["3"]}, non_directed=["N"])
-    rows = gift_rows(solve(pool, "optimal"))
-    assert tuple(rows[0]) == GIFT_COLUMNS
+    rows = transplant_rows(solve(pool, "optimal"))
+    assert tuple(rows[0]) == TRANSPLANT_COLUMNS
     assert [(it["exchange"], it["donor"], it["patient"], it["closing_donor"]) for it in rows] == [
         (1, "d3", "4", None),
         (1, "d4", "3", None),

@@ -30,7 +30,10 @@ def test_each_baseline_passes_the_checker_and_is_as_large_as_its_definition(seed
         donor.patient_id
         for donor in pool.donors.values()
         if problem.edges.find(donor.id, donor.patient_id) is not None
-        and (donor.right_lobe_willing or problem.gift(donor.id, donor.patient_id).lobe == "left")
+        and (
+            donor.right_lobe_willing
+            or problem.transplant(donor.id, donor.patient_id).lobe == "left"
+        )
     }
     for baseline, size in (
         (liver_baselines.no_exchange, len(direct)),

@@ -136,7 +136,7 @@ def test_a_reader_reads_again_if_the_pool_moves(registry):
         registry.set_status("test", "A", "paused")
         return seen[-1]
 
-    assert stored_pools.read_steadily(registry._database, "test", read) == "paused"
+    assert stored_pools.read_consistent(registry._database, "test", read) == "paused"
     assert seen == ["active", "paused"]
 
 

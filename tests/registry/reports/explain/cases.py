@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from registry.clinical.verdict import Judge
 from registry.matching.checker import Checker
 from registry.matching.solve import solve
-from registry.model import Donor, Exchange, Gift, Hospital, Link, Options, Pair, Pool
+from registry.model import Donor, Exchange, Hospital, Link, Options, Pair, Pool, Transplant
 from registry.reports.explain import Explainer
 
 
@@ -116,7 +116,7 @@ class Case:
         for donor, pair in product(self.pool.donors.values(), self.pool.pairs):
             verdict = self.judge.verdict(donor.id, pair)
             if verdict.result == "clear" or (verdict.result == "review" and allow_review):
-                gift = Gift(donor.id, pair, verdict.lobe, verdict.result == "review")
+                gift = Transplant(donor.id, pair, verdict.lobe, verdict.result == "review")
                 gifts.setdefault((donor.patient_id or donor.id, pair), []).append(gift)
         for length in range(1, max(max_cycle, max_chain) + 1):
             for pairs in permutations(self.pool.pairs, length):

@@ -1,0 +1,43 @@
+"""The options of the commands that read files."""
+
+import click
+
+from registry.cli.options import split_assignments, together
+from registry.intake.options import CHOICES
+
+reading_options = together(
+    click.option(
+        "--organ",
+        type=click.Choice(CHOICES["organ"]),
+        help="Kidney, unless there are liver columns.",
+    ),
+    click.option(
+        "--compatibility",
+        type=click.Choice(CHOICES["compatibility"]),
+        help="Whether the clinical rules make the edges, or the links list them all.",
+    ),
+    click.option(
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="KEY=VALUE",
+        callback=lambda ctx, param, values: split_assignments(values),
+        help="A threshold or score rule; see graft settings. Repeatable.",
+    ),
+    click.option(
+        "--map",
+        "column_map",
+        multiple=True,
+        metavar="THEIRS=OURS",
+        callback=lambda ctx, param, values: split_assignments(values, at_last=True),
+        help='Name a column, as in "Blutgruppe=patient_blood". Repeatable.',
+    ),
+    click.option(
+        "--date-order", type=click.Choice(CHOICES["date_order"]), help="How to read 03/04/2025."
+    ),
+    click.option(
+        "--cpra-unit", type=click.Choice(CHOICES["cpra_unit"]), help="How to read a cPRA of 0.9."
+    ),
+    click.option("--decimal", type=click.Choice(CHOICES["decimal"]), help="How to read 1,250."),
+    click.option("--encoding", metavar="NAME", help="Of text files, such as cp1250."),
+)
