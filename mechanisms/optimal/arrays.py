@@ -32,17 +32,17 @@ def run_starts(keys: Ints) -> Flags:
     return first
 
 
-def best_of_each(groups: Ints, merits: Iterable[Floats]) -> Ints:
-    """The position of the best member of each run in `groups`: by each merit, then the first."""
+def best_of_each(groups: Ints, criteria: Iterable[Floats]) -> Ints:
+    """The position of the best of each run in `groups`: by each criterion, then the first."""
     first = run_starts(groups)
     if first.all():
         return np.arange(len(groups))
     starts, run = np.flatnonzero(first), np.cumsum(first) - 1
     leading = np.ones(len(groups), dtype=bool)
-    for merit in merits:
-        top = np.maximum.reduceat(np.where(leading, merit, -np.inf), starts)[run]
-        # Sums that differ only by rounding are a tie, which a later merit should break.
-        leading &= merit >= top - 1e-12 * np.abs(top)
+    for criterion in criteria:
+        top = np.maximum.reduceat(np.where(leading, criterion, -np.inf), starts)[run]
+        # Sums that differ only by rounding are a tie, which a later criterion should break.
+        leading &= criterion >= top - 1e-12 * np.abs(top)
     at = np.flatnonzero(leading)
     return at[run_starts(run[at])]
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from mechanisms.optimal import highs
 from mechanisms.optimal.arrays import Floats, Ints
+from mechanisms.optimal.deadline import Deadline
 from mechanisms.optimal.program import Program
 from mechanisms.optimal.relaxation import Relaxation, best_per_row, relax, scatter, tighten
-from mechanisms.optimal.watch import Watch
 
 _SURE = 1 - 1e-3
 # Numbers of columns, found by trial on UK-like pools. They affect speed, never a proven value.
@@ -40,30 +40,30 @@ class _Node:
 
 
 def dive(
-    root: Relaxation, merits: Floats, target: float, attempt: int, watch: Watch
+    root: Relaxation, objective: Floats, target: float, attempt: int, deadline: Deadline
 ) -> Iterator[Ints]:
     """Candidate plans, on the way to one worth `target`. Finding none proves nothing.
 
     Each attempt takes another way down, in smaller batches.
     """
-    trail = [_Node(np.empty(0, dtype=np.intp), np.arange(len(merits)), root, target)]
+    trail = [_Node(np.empty(0, dtype=np.intp), np.arange(len(objective)), root, target)]
     for retry in range(_RETRIES):
         share, setbacks = 0.17 / (1 + (attempt + retry) / 4), 0
         while trail[-1].open_columns > _QUICK_TO_BRANCH and setbacks < 3:
             batch = _batch(trail[-1].relaxation, share, attempt * _RETRIES + retry + setbacks)
             if not len(batch):
                 break
-            child = _commit(trail[-1], batch, merits, watch)
+            child = _commit(trail[-1], batch, objective, deadline)
             if child.relaxation.bound >= child.needed:
                 trail.append(child)
                 yield child.plan(rounded(child.relaxation))
                 if child.open_columns > _WORTH_BRANCHING:
-                    yield from _branch(child, merits, watch, _CORE)
+                    yield from _branch(child, objective, deadline, _CORE)
             else:
                 share, setbacks = share / 3, setbacks + 1
         deepest = trail[-1]
         while len(trail) > 1 and trail[-1].open_columns <= _WORTH_BRANCHING * (1 + attempt / 2):
-            yield from _branch(trail.pop(), merits, watch, len(merits))
+            yield from _branch(trail.pop(), objective, deadline, len(objective))
         del trail[1 + len(trail) // 3 :]
         if len(trail) == 1:
             break
@@ -72,9 +72,9 @@ def dive(
     # Give up the target, so as to have a good plan in case of a stop. If the search looks like
     # being long, it is worth bringing back the columns that only the target had ruled out.
     if attempt == 1:
-        deepest = _commit(replace(trail[0], needed=-np.inf), deepest.committed, merits, watch)
+        deepest = _commit(replace(trail[0], needed=-np.inf), deepest.committed, objective, deadline)
     if len(deepest.committed):
-        yield _finish(replace(deepest, needed=-np.inf), merits, watch)
+        yield _finish(replace(deepest, needed=-np.inf), objective, deadline)
 
 
 def rounded(relaxation: Relaxation) -> Ints:
@@ -82,11 +82,11 @@ def rounded(relaxation: Relaxation) -> Ints:
     return fitting(relaxation.program, _surest_first(relaxation, 0))
 
 
-def filled(program: Program, merits: Floats, plan: Ints) -> Ints:
+def filled(program: Program, objective: Floats, plan: Ints) -> Ints:
     """The plan with whatever still fits and pays, taken greedily."""
     for _ in range(4):
         free, rest = program.after(plan)
-        gains = merits[free] / (np.abs(merits).max(initial=0) or 1)
+        gains = objective[free] / (np.abs(objective).max(initial=0) or 1)
         # A step that must be followed by another could be left hanging.
         gains[rest.column[(rest.entry < 0) & (rest.lower[rest.row] > -np.inf)]] = 0
         some = best_per_row(rest, gains, np.flatnonzero(gains > 0), 2)
@@ -126,36 +126,40 @@ def _batch(relaxation: Relaxation, share: float, variation: int) -> Ints:
     return order[doubtful <= 1 + share * float(amounts[amounts < _SURE].sum())]
 
 
-def _commit(node: _Node, batch: Ints, merits: Floats, watch: Watch) -> _Node:
+def _commit(node: _Node, batch: Ints, objective: Floats, deadline: Deadline) -> _Node:
     above = node.relaxation
     kept, program = above.program.after(batch)
     useful = np.flatnonzero(above.reduced[kept] >= node.needed - above.bound)
     kept, program = kept[useful], program.take(useful)
-    free, needed = node.free[kept], node.needed - float(merits[node.free[batch]].sum())
+    free, needed = node.free[kept], node.needed - float(objective[node.free[batch]].sum())
     start = np.flatnonzero(np.isin(kept, above.working))
-    relaxation = relax(program, merits[free], start, watch, needed)
+    relaxation = relax(program, objective[free], start, deadline, needed)
     child = _Node(node.plan(batch), free, relaxation, needed)
     if not _WORTH_BRANCHING / 2 < child.open_columns <= _WORTH_CUTTING:
         return child
-    return replace(child, relaxation=tighten(relaxation, merits[free], watch, needed, rounds=1))
+    return replace(
+        child, relaxation=tighten(relaxation, objective[free], deadline, needed, rounds=1)
+    )
 
 
-def _branch(node: _Node, merits: Floats, watch: Watch, most_columns: int) -> Iterator[Ints]:
+def _branch(
+    node: _Node, objective: Floats, deadline: Deadline, most_columns: int
+) -> Iterator[Ints]:
     """Search the cheapest columns: a good plan mostly has many small losses, not one large one."""
     relaxation = node.relaxation
     spare = min(relaxation.bound - node.needed, relaxation.cost_of(most_columns))
     if node.open_columns > most_columns and spare < 1e-4:
         return  # they are all as cheap, so there is nothing to choose by
     columns, program = relaxation.within(relaxation.bound - spare)
-    some = merits[node.free[columns]]
+    some = objective[node.free[columns]]
     wanted = program.with_row(some, node.needed)
-    chosen = highs.branch(wanted, some, watch, node.needed - 1e-7, _MOST_NODES).chosen
+    chosen = highs.branch(wanted, some, deadline, node.needed - 1e-7, _MOST_NODES).chosen
     if chosen is not None:
         yield node.plan(columns[chosen])
-    watch.check()
+    deadline.check()
 
 
-def _finish(node: _Node, merits: Floats, watch: Watch) -> Ints:
+def _finish(node: _Node, objective: Floats, deadline: Deadline) -> Ints:
     while len(batch := _batch(node.relaxation, 0.25, 0)):
-        node = _commit(node, batch, merits, watch)
+        node = _commit(node, batch, objective, deadline)
     return node.committed

@@ -8,8 +8,8 @@ import numpy as np
 
 from mechanisms.errors import MechanismError
 from mechanisms.optimal.arrays import Floats, Ints
+from mechanisms.optimal.deadline import Deadline
 from mechanisms.optimal.program import Program
-from mechanisms.optimal.watch import Watch
 
 _Status = highspy.HighsModelStatus
 _SLOW_TO_RELAX = 50_000  # columns
@@ -44,14 +44,14 @@ class Branched:
 
 
 def relax(
-    program: Program, merits: Floats, penalties: Floats, watch: Watch, rough: bool
+    program: Program, objective: Floats, penalties: Floats, deadline: Deadline, rough: bool
 ) -> tuple[Floats, Floats, float]:
     """Maximise over fractions, where a row may be broken at a penalty per unit.
 
     Returns the fractions, the duals, and how far rows were broken. The caller trusts none of them.
     """
     rows = _rows_that_matter(program)
-    highs = _load(program, rows, merits, watch, _ROUGH if rough else _INTERIOR, whole=False)
+    highs = _load(program, rows, objective, deadline, _ROUGH if rough else _INTERIOR, whole=False)
     over = np.flatnonzero((program.upper[rows] < np.inf) & (rows >= program.members))
     under = np.flatnonzero(program.lower[rows] > -np.inf)
     broken = np.concatenate([over, under])
@@ -67,7 +67,7 @@ def relax(
         np.repeat([-1.0, 1.0], [len(over), len(under)]),
     )
     highs.run()
-    watch.check()
+    deadline.check()
     solution = highs.getSolution()
     amounts, duals = np.zeros(program.columns + count), np.zeros(program.rows)
     if solution.value_valid and solution.dual_valid:
@@ -78,8 +78,8 @@ def relax(
 
 def branch(
     program: Program,
-    merits: Floats,
-    watch: Watch,
+    objective: Floats,
+    deadline: Deadline,
     enough: float = np.inf,
     most_nodes: int | None = None,
 ) -> Branched:
@@ -91,18 +91,18 @@ def branch(
     if most_nodes is not None:
         options["mip_max_nodes"] = most_nodes
     while True:
-        highs = _load(program, _rows_that_matter(program), merits, watch, options, whole=True)
+        highs = _load(program, _rows_that_matter(program), objective, deadline, options, whole=True)
         highs.run()
         status, solution = highs.getModelStatus(), highs.getSolution()
         if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
             return Branched(None, True)
         complete = status in (_Status.kOptimal, _Status.kObjectiveTarget)
         if status == _Status.kTimeLimit:
-            watch.stopped = True
-        if not (complete or watch.stopped or most_nodes is not None):
+            deadline.stopped = True
+        if not (complete or deadline.stopped or most_nodes is not None):
             raise MechanismError(
                 f"The solver failed ({highs.modelStatusToString(status)}). "
-                "Lower --max-cycle or --max-chain, or check for scores of very different sizes."
+                "Lower max_cycle or max_chain, or check for scores of very different sizes."
             )
         if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
             return Branched(None, False)
@@ -119,11 +119,15 @@ def _rows_that_matter(program: Program) -> Ints:
 
 
 def _load(
-    program: Program, rows: Ints, merits: Floats, watch: Watch, options: Any, whole: bool
+    program: Program, rows: Ints, objective: Floats, deadline: Deadline, options: Any, whole: bool
 ) -> Any:
     highs: Any = highspy.Highs()
     # The solver can go seconds without polling, so it is told the time too.
-    common = {"output_flag": False, "parallel": "off", "time_limit": max(watch.seconds_left(), 0.0)}
+    common = {
+        "output_flag": False,
+        "parallel": "off",
+        "time_limit": max(deadline.seconds_left(), 0.0),
+    }
     for name, value in {**common, **options}.items():
         highs.setOptionValue(name, value)
     size = program.columns
@@ -134,7 +138,7 @@ def _load(
         int(highspy.MatrixFormat.kColwise),
         int(highspy.ObjSense.kMinimize),
         0.0,
-        -merits,
+        -objective,
         np.zeros(size),
         np.full(size, 1.0 if whole else np.inf),
         program.lower[rows],
@@ -147,5 +151,5 @@ def _load(
     # The interior-point solver polls so often that it slows a small solve by a tenth.
     if whole or size > _SLOW_TO_RELAX:
         poll = highs.cbMipInterrupt if whole else highs.cbIpmInterrupt
-        poll.subscribe(lambda event: event.interrupt(watch.should_stop()))
+        poll.subscribe(lambda event: event.interrupt(deadline.should_stop()))
     return highs

@@ -8,11 +8,12 @@ import numpy as np
 
 from mechanisms.errors import MechanismError
 from mechanisms.optimal.arrays import Ints
-from mechanisms.optimal.market import Exchange, Market
-from mechanisms.optimal.model import Model, build_model
+from mechanisms.optimal.deadline import Deadline
+from mechanisms.optimal.graph import CompatibilityGraph, CycleOrChain
+from mechanisms.optimal.model import ChainLimit, Model, build_model
 from mechanisms.optimal.objectives import Objective, objective_named
+from mechanisms.optimal.released import formerly
 from mechanisms.optimal.search import Level, Space
-from mechanisms.optimal.watch import Watch
 
 
 @dataclass(frozen=True)
@@ -29,25 +30,26 @@ class Value:
 
 @dataclass(frozen=True)
 class Plan:
-    exchanges: tuple[Exchange, ...]
+    exchanges: tuple[CycleOrChain, ...]
     objectives: tuple[Value, ...]
     proven: bool
     alternatives: tuple["Plan", ...] = ()
 
     @property
     def transplants(self) -> int:
-        return sum(len(exchange.gifts) for exchange in self.exchanges)
+        return sum(len(exchange.transplants) for exchange in self.exchanges)
 
 
+@formerly(market="graph", watch="deadline")
 def optimal(
-    market: Market,
+    graph: CompatibilityGraph,
     objectives: Sequence[str | Objective] = ("transplants",),
     max_cycle: int = 3,
-    max_chain: int = 3,
+    max_chain: ChainLimit = 3,
     *,
     require: Iterable[str] = (),
     alternatives: int = 0,
-    watch: Watch | None = None,
+    deadline: Deadline | None = None,
 ) -> Plan:
     """The cycles and chains that are best by the first objective, then by the second, and so on.
 
@@ -56,19 +58,19 @@ def optimal(
 
     The problem is NP-hard for cycles of three (Abraham, Blum and Sandholm, EC 2007).
     """
-    watch = watch or Watch()
+    deadline = deadline or Deadline()
     chosen = [objective_named(each) if isinstance(each, str) else each for each in objectives]
     if not chosen:
         raise MechanismError("Give at least one objective, such as transplants.")
-    with watch.guarding():
-        model = build_model(market, chosen, max_cycle, max_chain, watch)
-        space, start = _requiring(model, list(dict.fromkeys(require)), watch)
-        ladder = _Ladder(model, space, watch)
+    with deadline.guarding():
+        model = build_model(graph, chosen, max_cycle, max_chain, deadline)
+        space, start = _requiring(model, list(dict.fromkeys(require)), deadline)
+        ladder = _Ladder(model, space, deadline)
         best = ladder.climb(start)
         assert best is not None  # `start` is a plan
         others: list[Plan] = []
-        while len(others) < alternatives and best.proven and not watch.stopped:
-            watch.progress(f"Alternative {len(others) + 1} of {alternatives}")
+        while len(others) < alternatives and best.proven and not deadline.stopped:
+            deadline.progress(f"Alternative {len(others) + 1} of {alternatives}")
             other = ladder.next_best()
             if other is None:
                 break
@@ -77,16 +79,16 @@ def optimal(
     return replace(best, alternatives=tuple(others))
 
 
-def _requiring(model: Model, required: list[str], watch: Watch) -> tuple[Space, Ints]:
+def _requiring(model: Model, required: list[str], deadline: Deadline) -> tuple[Space, Ints]:
     """The plans that transplant these patients, and one of them."""
-    program, patients = model.program(), model.market.patients
+    program, patients = model.program(), model.graph.patients
     if not required:
         return Space.whole(program), model.direct_plan
     if strangers := [id for id in required if id not in patients]:
         raise MechanismError(f"{_names(strangers)} cannot be required: there is no such patient.")
     rows = np.array([patients.index(id) for id in required])
     counts = program.uses(np.isin(np.arange(program.members), rows))
-    level = Level(Space.whole(program), counts, model.direct_plan, "required pairs").solve(watch)
+    level = Level(Space.whole(program), counts, model.direct_plan, "required pairs").solve(deadline)
     plan = level.plan
     assert plan is not None
     served = program.activity(plan)[rows] > 0
@@ -104,7 +106,7 @@ def _requiring(model: Model, required: list[str], watch: Watch) -> tuple[Space, 
     if alone or len(required) == 1:
         raise MechanismError(
             f"No plan within the limits transplants required {_names(alone or missing)}. "
-            "Drop the requirement, or raise --max-cycle or --max-chain."
+            "Drop the requirement, or raise max_cycle or max_chain."
         )
     raise MechanismError(
         f"No plan transplants all of required {_names(required)}: at most {served.sum()} of them "
@@ -119,8 +121,8 @@ def _names(ids: list[str]) -> str:
 class _Ladder:
     """`spaces[k]` holds the plans that tie with the latest on the first k objectives."""
 
-    def __init__(self, model: Model, space: Space, watch: Watch) -> None:
-        self.model, self.watch = model, watch
+    def __init__(self, model: Model, space: Space, deadline: Deadline) -> None:
+        self.model, self.deadline = model, deadline
         self.spaces = [space]
         self.found: list[Ints] = []
 
@@ -134,8 +136,8 @@ class _Ladder:
                 for earlier in self.found:
                     space = self._without(space, earlier)
             objective = model.objectives[depth]
-            level = Level(space, model.merits[depth], plan, objective.name, objective.sign)
-            plan = level.solve(self.watch).plan
+            level = Level(space, model.coefficients[depth], plan, objective.name, objective.sign)
+            plan = level.solve(self.deadline).plan
             if plan is None:
                 return None
             if not level.proven or depth + 1 == len(model.objectives):
@@ -145,7 +147,7 @@ class _Ladder:
 
     def next_best(self) -> Plan | None:
         """It ties with the latest on as many objectives as any plan can."""
-        while self.spaces and not self.watch.stopped:
+        while self.spaces and not self.deadline.stopped:
             if (plan := self.climb(None)) is not None:
                 return plan
             self.spaces.pop()
@@ -161,14 +163,14 @@ class _Ladder:
     def _describe(self, plan: Ints, depth: int, level: Level) -> Plan:
         model, values = self.model, []
         proven = level.proven and model.complete
-        for index, (objective, merits) in enumerate(
-            zip(model.objectives, model.merits, strict=True)
+        for index, (objective, coefficients) in enumerate(
+            zip(model.objectives, model.coefficients, strict=True)
         ):
-            bound = value = math.fsum(merits[plan].tolist())
+            bound = value = math.fsum(coefficients[plan].tolist())
             if index == depth and not level.proven:
                 bound = max(level.bound, value)
             elif index > depth:
-                bound = Level(level.space, merits, None, objective.name).bound
+                bound = Level(level.space, coefficients, None, objective.name).bound
             known = _tidy(objective.sign * bound) if model.complete else None
             values.append(Value(objective.name, _tidy(objective.sign * value), known))
         return Plan(model.exchanges(plan), tuple(values), proven)

@@ -1,7 +1,7 @@
 """The linear relaxation: its bound, and what that bound rules out.
 
 For any prices y on the rows, a plan x is worth  y·(A x) + Σ reduced[j] x[j],  where
-reduced = merits − yA. So the bound and the fixing hold whether or not the solver's y is optimal.
+reduced = objective − yA. So the bound and the fixing hold whether or not the solver's y is optimal.
 """
 
 import math
@@ -12,11 +12,11 @@ import numpy as np
 from mechanisms.optimal import highs
 from mechanisms.optimal.arrays import Floats, Ints, spread
 from mechanisms.optimal.cuts import with_cuts
+from mechanisms.optimal.deadline import Deadline
 from mechanisms.optimal.program import Program
-from mechanisms.optimal.watch import Watch
 
 _EPSILON = float(np.finfo(float).eps)
-_NEARLY_WORTHWHILE = -0.03  # of the largest merit: columns this close are priced in as well
+_NEARLY_WORTHWHILE = -0.03  # of the largest coefficient: columns this close are priced in as well
 _MOST_RAISES = 5
 
 
@@ -62,10 +62,10 @@ class Relaxation:
 
 
 def relax(
-    program: Program, merits: Floats, start: Ints, watch: Watch, cutoff: float = -np.inf
+    program: Program, objective: Floats, start: Ints, deadline: Deadline, cutoff: float = -np.inf
 ) -> Relaxation:
     """Solve on a few columns, and price in more until none pays or the bound is below `cutoff`."""
-    scale = float(np.abs(merits).max(initial=0)) or 1.0
+    scale = float(np.abs(objective).max(initial=0)) or 1.0
     largest = np.ones(program.rows)
     np.maximum.at(largest, program.row, np.abs(program.entry))
     penalties, raises = 4 * scale / largest, 0
@@ -76,14 +76,14 @@ def relax(
     if program.columns <= 2 * program.rows + 2500:
         chosen[:], rough = True, False
     elif rough:
-        chosen[best_per_row(program, merits / scale, np.flatnonzero(~chosen), 1)] = True
+        chosen[best_per_row(program, objective / scale, np.flatnonzero(~chosen), 1)] = True
     while True:
         working = np.flatnonzero(chosen)
         part = program.take(working)
-        some, duals, broken = highs.relax(part, merits[working], penalties, watch, rough)
+        some, duals, broken = highs.relax(part, objective[working], penalties, deadline, rough)
         duals[np.isinf(np.where(duals > 0, program.upper, program.lower))] = 0
-        reduced = merits - program.prices(duals)
-        bound = _safe_bound(program, merits, duals, reduced)
+        reduced = objective - program.prices(duals)
+        bound = _safe_bound(program, objective, duals, reduced)
         if bound < cutoff:
             break
         paying = int(np.count_nonzero(reduced[~chosen] > 1e-7 * scale))
@@ -101,7 +101,7 @@ def relax(
 
 
 def tighten(
-    relaxation: Relaxation, merits: Floats, watch: Watch, cutoff: float, rounds: int
+    relaxation: Relaxation, objective: Floats, deadline: Deadline, cutoff: float, rounds: int
 ) -> Relaxation:
     """Add cuts and solve again, until none are found or the bound is below `cutoff`."""
     for _ in range(rounds):
@@ -110,7 +110,7 @@ def tighten(
         program = with_cuts(relaxation.program, relaxation.amounts)
         if program is None:
             break
-        relaxation = relax(program, merits, relaxation.working, watch, cutoff)
+        relaxation = relax(program, objective, relaxation.working, deadline, cutoff)
     return relaxation
 
 
@@ -121,7 +121,7 @@ def scatter(columns: Ints) -> Floats:
     return np.asarray(mixed >> np.uint64(11), dtype=np.float64) / 2.0**53
 
 
-def _safe_bound(program: Program, merits: Floats, duals: Floats, reduced: Floats) -> float:
+def _safe_bound(program: Program, objective: Floats, duals: Floats, reduced: Floats) -> float:
     priced = duals != 0
     sides = (duals[priced] * np.where(duals > 0, program.upper, program.lower)[priced]).tolist()
     # A plan has at most one column per member.
@@ -129,7 +129,7 @@ def _safe_bound(program: Program, merits: Floats, duals: Floats, reduced: Floats
     # Each reduced cost is a sum of `width` rounded products; the totals are rounded just once.
     width = int(np.diff(program.starts).max(initial=0)) + 1
     term = max(
-        np.abs(merits).max(initial=0), np.abs(duals[program.row] * program.entry).max(initial=0)
+        np.abs(objective).max(initial=0), np.abs(duals[program.row] * program.entry).max(initial=0)
     )
     size = math.fsum(map(abs, sides + gains)) + (program.members + 1) * width * float(term)
     return math.fsum(sides + gains) + 2 * (width + 1) * _EPSILON * size

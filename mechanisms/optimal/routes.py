@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from mechanisms.optimal.arrays import Flags, Ints
-from mechanisms.optimal.market import Market
+from mechanisms.optimal.graph import CompatibilityGraph
 
 _CELLS_AT_ONCE = 1 << 20
 
@@ -13,13 +13,13 @@ _CELLS_AT_ONCE = 1 << 20
 Spend = Callable[[int], None]
 
 
-def cycles(market: Market, longest: int, spend: Spend) -> Iterator[Ints]:
+def cycles(graph: CompatibilityGraph, longest: int, spend: Spend) -> Iterator[Ints]:
     """Every cycle of two or more, once: from its first patient."""
-    size = len(market.patients)
-    gives = market.gives[:size]
+    size = len(graph.patients)
+    gives = graph.gives[:size]
     takes = np.ascontiguousarray(gives.T)
     for start in range(size):
-        # home[k] holds the later patients from whom k + 1 gifts or fewer can lead back.
+        # home[k] holds the later patients from whom k + 1 arcs or fewer can lead back.
         later = np.arange(size) > start
         near = takes[start] & later
         if not (near.any() and gives[start, start:].any()):
@@ -33,11 +33,11 @@ def cycles(market: Market, longest: int, spend: Spend) -> Iterator[Ints]:
             yield paths[takes[start][paths[:, -1]]]
 
 
-def chains(market: Market, longest: int, spend: Spend) -> Iterator[Ints]:
+def chains(graph: CompatibilityGraph, longest: int, spend: Spend) -> Iterator[Ints]:
     """Every chain: its non-directed donor, then its patients."""
-    patients = np.arange(len(market.patients))
-    starts = np.arange(len(patients), market.members)[:, None]
-    return _paths(market.gives, starts, [patients] * longest, spend)
+    patients = np.arange(len(graph.patients))
+    starts = np.arange(len(patients), graph.members)[:, None]
+    return _paths(graph.gives, starts, [patients] * longest, spend)
 
 
 def _paths(gives: Flags, starts: Ints, stages: list[Ints], spend: Spend) -> Iterator[Ints]:

@@ -14,9 +14,9 @@ _TIE = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Scaled:
-    """`merits` times `unit` are the values. If `whole`, two plans differ by 1 or by nothing."""
+    """`objective` times `unit` are the values. If `whole`, two plans differ by 1 or by nothing."""
 
-    merits: Floats
+    objective: Floats
     unit: float
     whole: bool
 

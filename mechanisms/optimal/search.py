@@ -7,10 +7,10 @@ import numpy as np
 
 from mechanisms.optimal import dive, highs
 from mechanisms.optimal.arrays import Floats, Ints
+from mechanisms.optimal.deadline import Deadline
 from mechanisms.optimal.program import Program
 from mechanisms.optimal.relaxation import Relaxation, relax, tighten
 from mechanisms.optimal.scale import Scaled
-from mechanisms.optimal.watch import Watch
 
 _QUICK_TO_PROVE = 1500  # columns
 _SLOW_TO_PROVE = 10_000
@@ -55,9 +55,9 @@ class Level:
         self.space, self.proven = space, False
         self._name, self._sign = name, sign
         self._scaled = Scaled.of(values[space.ids])
-        self._merits = self._scaled.merits
+        self._objective = self._scaled.objective
         self._ceiling = self._scaled.floor(space.rough_bound(values) / self._scaled.unit)
-        self._least = float(self._merits.min(initial=0)) * space.program.members
+        self._least = float(self._objective.min(initial=0)) * space.program.members
         self._best: Ints | None = None
         self._worth = self._least - 1
         self._root: Relaxation | None = None
@@ -72,13 +72,13 @@ class Level:
     def bound(self) -> float:
         return self._ceiling * self._scaled.unit
 
-    def solve(self, watch: Watch) -> "Level":
-        with watch.until_stopped():
-            self._search(watch)
+    def solve(self, deadline: Deadline) -> "Level":
+        with deadline.until_stopped():
+            self._search(deadline)
             self.proven = True
         if not self.proven:
             start = np.empty(0, dtype=np.intp) if self._best is None else self._best
-            self._offer(dive.filled(self.space.program, self._merits, start))
+            self._offer(dive.filled(self.space.program, self._objective, start))
         return self
 
     def held(self) -> Space:
@@ -92,7 +92,7 @@ class Level:
             least = max(least, self._root.least(program, columns))
         # Often the narrowed program has no worse plan, and is easier without the row.
         if least < (lower - 0.5 if scaled.whole else lower):
-            program = program.with_row(self._merits[columns], lower, upper)
+            program = program.with_row(self._objective[columns], lower, upper)
         return Space(space.ids[columns], program)
 
     @property
@@ -101,25 +101,25 @@ class Level:
 
     def _offer(self, plan: Ints | None) -> None:
         if plan is not None and self.space.program.allows(plan):
-            worth = math.fsum(self._merits[plan].tolist())
+            worth = math.fsum(self._objective[plan].tolist())
             if worth > self._worth:
                 self._best, self._worth = plan, worth
 
-    def _search(self, watch: Watch) -> None:
-        if self._closed and (self._best is None or not self._merits.any()):
+    def _search(self, deadline: Deadline) -> None:
+        if self._closed and (self._best is None or not self._objective.any()):
             return
-        self._report(watch)
+        self._report(deadline)
         start = np.empty(0, dtype=np.intp) if self._best is None else self._best
-        root = self._adopt(relax(self.space.program, self._merits, start, watch, self._least))
+        root = self._adopt(relax(self.space.program, self._objective, start, deadline, self._least))
         # A small gap below the bound is quick to search. It grows until it holds the best plan.
         size, gap = max(int(1.2 * np.count_nonzero(root.amounts > 1e-6)), 300), 0.0
         while not self._closed:
             gap = max(1.5 * gap, root.cost_of(size), 0 if self._scaled.whole else 2)
             target = max(root.bound - gap, self._worth + self._scaled.step)
             target = min(math.ceil(target) if self._scaled.whole else target, self._ceiling)
-            root = self._dive(root, target, watch)
+            root = self._dive(root, target, deadline)
             if not self._closed and target <= self._ceiling:
-                self._prove(root, target, watch)
+                self._prove(root, target, deadline)
             size *= 2
 
     def _adopt(self, root: Relaxation) -> Relaxation:
@@ -128,45 +128,45 @@ class Level:
         self._offer(dive.rounded(root))
         return root
 
-    def _dive(self, root: Relaxation, target: float, watch: Watch) -> Relaxation:
+    def _dive(self, root: Relaxation, target: float, deadline: Deadline) -> Relaxation:
         """Look for a plan worth `target`, for longer the more a proof would cost."""
         for attempt in range(_MOST_DIVES):
             size = np.count_nonzero(root.reduced >= target - root.bound)
             if self._worth >= target or size <= max(_QUICK_TO_PROVE, attempt * _SLOW_TO_PROVE):
                 break
             if attempt:
-                root = self._adopt(tighten(root, self._merits, watch, target, rounds=attempt))
+                root = self._adopt(tighten(root, self._objective, deadline, target, rounds=attempt))
             if target > self._ceiling:
                 break
-            self._report(watch)
-            for plan in dive.dive(root, self._merits, target, attempt, watch):
+            self._report(deadline)
+            for plan in dive.dive(root, self._objective, target, attempt, deadline):
                 self._offer(plan)
                 if self._worth >= target:
                     break
-                self._report(watch)
+                self._report(deadline)
         return root
 
-    def _prove(self, root: Relaxation, target: float, watch: Watch) -> None:
+    def _prove(self, root: Relaxation, target: float, deadline: Deadline) -> None:
         """Find the best plan if it is worth `target`, or else prove that none is."""
-        self._report(watch)
+        self._report(deadline)
         whole, step = self._scaled.whole, self._scaled.step
         if target <= self._worth + step:
             # The solver cannot tell a tie from a gain as small as `step`, so ties are let in.
             target = self._worth + (step if whole else -step)
         columns, program = root.within(target)
-        merits = self._merits[columns]
+        objective = self._objective[columns]
         enough = self._ceiling - step / 2
-        found = highs.branch(program.with_row(merits, target), merits, watch, enough)
+        found = highs.branch(program.with_row(objective, target), objective, deadline, enough)
         if found.chosen is not None:
             self._offer(columns[found.chosen])
         if found.complete:
             self._ceiling = max(self._worth, target - 1 if whole else target)
         if not self._closed:
-            watch.check()
+            deadline.check()
 
-    def _report(self, watch: Watch) -> None:
-        watch.check()
+    def _report(self, deadline: Deadline) -> None:
+        deadline.check()
         unit = self._sign * self._scaled.unit
         found = self._best is not None and self._worth != 0
         so_far = f"{self._worth * unit:.6g} so far, " if found else ""
-        watch.progress(f"{self._name}: {so_far}bound {self._ceiling * unit or 0:.6g}")
+        deadline.progress(f"{self._name}: {so_far}bound {self._ceiling * unit or 0:.6g}")

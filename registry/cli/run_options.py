@@ -9,6 +9,17 @@ import click
 from registry.cli.options import together
 from registry.matching.table import MECHANISMS
 from registry.model import Options
+from registry.model.options import UNLIMITED
+
+
+def _chain_limit(ctx: click.Context, param: click.Parameter, value: str | None) -> int | str | None:
+    if value is None or value.lower() == UNLIMITED:
+        return value and UNLIMITED
+    try:
+        return int(value)
+    except ValueError:
+        raise click.BadParameter(f"{value!r} is neither a whole number nor {UNLIMITED}.") from None
+
 
 run_options = together(
     click.option("--mechanism", "-m", required=True, type=click.Choice(list(MECHANISMS))),
@@ -16,10 +27,15 @@ run_options = together(
     click.option(
         "--exclude", multiple=True, metavar="ID", help="Leave out a pair or donor:ID. Repeatable."
     ),
-    click.option("--allow-review", is_flag=True, help="Use gifts whose crossmatch needs review."),
+    click.option(
+        "--allow-review", is_flag=True, help="Use transplants whose crossmatch needs review."
+    ),
     click.option("--max-cycle", type=int, metavar="K", help="The most pairs in a cycle."),
     click.option(
-        "--max-chain", type=int, metavar="L", help="The most patients in a chain; 0 for no chains."
+        "--max-chain",
+        callback=_chain_limit,
+        metavar="L|unlimited",
+        help="The most patients in a chain; 0 for no chains.",
     ),
     click.option(
         "--objective", multiple=True, metavar="NAME", help="optimal: repeat, most important first."

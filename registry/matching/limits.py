@@ -1,17 +1,24 @@
 """The limits that `optimal` and `credit` share: on length, on time and on memory."""
 
 import math
+import re
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 
 import psutil
 
-from mechanisms.optimal import Watch
+from mechanisms.errors import MechanismError
+from mechanisms.optimal import Deadline
 from registry.matching.problem import Problem
-from registry.model import Options, UsageError
+from registry.model import Options, UnsuitableError, UsageError
+from registry.model.options import UNLIMITED
+from registry.model.spelling import option
 
+_KEYWORDS = re.compile(r"\bmax_(?:cycle|chain|hospitals)\b")
 _SECONDS_BETWEEN_REPORTS = 2
 # A container's limit, which the machine's own figures do not show: cgroup v2, then v1.
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -20,16 +27,31 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 def resolve_limits(options: Options) -> Options:
     max_cycle = 3 if options.max_cycle is None else options.max_cycle
     max_chain = 3 if options.max_chain is None else options.max_chain
-    if max_cycle < 2:
-        raise UsageError(f"--max-cycle cannot be {max_cycle}. Give 2 or more.")
-    if max_chain < 0:
-        raise UsageError(f"--max-chain cannot be {max_chain}. Give 0 for no chains, or more.")
+    if not (isinstance(max_cycle, Integral) and max_cycle >= 2):
+        raise bad_option("max_cycle", max_cycle, "Give 2 or more.")
+    if max_chain != UNLIMITED and not (isinstance(max_chain, Integral) and int(max_chain) >= 0):
+        raise bad_option("max_chain", max_chain, f"Give 0 for no chains, or more, or {UNLIMITED}.")
     if options.time_limit is not None and not 0 < options.time_limit < math.inf:
-        raise UsageError(f"--time-limit cannot be {options.time_limit}. Give seconds, above 0.")
+        raise bad_option("time_limit", options.time_limit, "Give seconds, above 0.")
     return replace(options, max_cycle=max_cycle, max_chain=max_chain)
 
 
-def watch_over(problem: Problem) -> Watch:
+def bad_option(name: str, value: object, fix: str) -> UsageError:
+    return UsageError(f"{option(name)} cannot be {value}. {fix}", option=name)
+
+
+@contextmanager
+def spelling_limits() -> Iterator[None]:
+    """The engine's refusals name its keywords. Spell those as the front end in use does."""
+    try:
+        yield
+    except MechanismError as error:
+        named = _KEYWORDS.search(str(error))
+        message = _KEYWORDS.sub(lambda found: option(found[0]), str(error))
+        raise UnsuitableError(message, option=named[0] if named else None) from error
+
+
+def deadline_for(problem: Problem) -> Deadline:
     """Starts the clock. A quick solve says nothing; a long one reports every few seconds."""
     start = reported = time.monotonic()
     limit = problem.options.time_limit or math.inf
@@ -47,11 +69,20 @@ def watch_over(problem: Problem) -> Watch:
         nonlocal stage
         stage = message
 
-    return Watch(progress=progress, memory=free_memory(), seconds_left=seconds_left)
+    return Deadline(problem.stop, progress, free_memory(), seconds_left)
 
 
-def stopped_by(watch: Watch) -> str:
-    return "Ctrl-C" if watch.interrupted else "the time limit"
+watch_over = deadline_for
+
+
+def stop_reason(deadline: Deadline) -> str:
+    """What ended a search early, as `details["stopped"]` has it."""
+    return "interrupt" if deadline.interrupted else "stop" if deadline.requested else "time-limit"
+
+
+def stopped_by(deadline: Deadline) -> str:
+    words = {"interrupt": "Ctrl-C", "stop": "a request to stop", "time-limit": "the time limit"}
+    return words[stop_reason(deadline)]
 
 
 def free_memory() -> int:

@@ -1,4 +1,4 @@
-"""A problem as the market of `optimal` and `credit`: only the gifts that people have agreed to."""
+"""A problem as the graph of `optimal` and `credit`: only what people have agreed to."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ from registry.model.pool import LIVER
 from registry.model.run import CHAIN, CYCLE, DIRECT
 
 
-def market_of(problem: Problem) -> optimal.Market:
+def graph_of(problem: Problem) -> optimal.CompatibilityGraph:
     pool, edges, options = problem.pool, problem.edges, problem.options
     pairs = [pool.pairs[id] for id in edges.pairs]
     donors = [pool.donors[id] for id in edges.donors]
@@ -24,7 +24,7 @@ def market_of(problem: Problem) -> optimal.Market:
     donor_blood = _groups([donor.donor_blood for donor in donors])
     patient_blood = _groups([pair.patient_blood for pair in pairs])
     success = 1.0 if options.success is None else options.success
-    market = optimal.Market(
+    graph = optimal.CompatibilityGraph(
         edges.pairs,
         edges.donors,
         sensitised=np.array([(pair.cpra or 0) >= threshold for pair in pairs], dtype=bool),
@@ -39,14 +39,16 @@ def market_of(problem: Problem) -> optimal.Market:
         review=edges.review,
         modest=np.zeros(len(edges), dtype=bool),
     )
-    return _rational(market, problem) if pool.organ == LIVER else _swapping(market, problem)
+    return _rational(graph, problem) if pool.organ == LIVER else _swapping(graph, problem)
 
 
-def exchange_of(problem: Problem, exchange: optimal.Exchange) -> Exchange:
-    gifts = tuple(problem.transplant(donor, patient) for donor, patient in exchange.gifts)
+def exchange_of(problem: Problem, exchange: optimal.CycleOrChain) -> Exchange:
+    transplants = tuple(
+        problem.transplant(donor, patient) for donor, patient in exchange.transplants
+    )
     if exchange.closing_donor is not None:
-        return Exchange(CHAIN, gifts, exchange.closing_donor)
-    return Exchange(DIRECT if len(gifts) == 1 else CYCLE, gifts)
+        return Exchange(CHAIN, transplants, exchange.closing_donor)
+    return Exchange(DIRECT if len(transplants) == 1 else CYCLE, transplants)
 
 
 def _groups(bloods: list[str | None]) -> NDArray[np.float64]:
@@ -55,33 +57,33 @@ def _groups(bloods: list[str | None]) -> NDArray[np.float64]:
     return np.array(numbers, dtype=float)
 
 
-def _swapping(market: optimal.Market, problem: Problem) -> optimal.Market:
+def _swapping(graph: optimal.CompatibilityGraph, problem: Problem) -> optimal.CompatibilityGraph:
     """A compatible pair takes another's kidney only if it will swap, and the score is no worse."""
-    direct = market.source == market.receiver
-    least = np.full(len(market.patients), -np.inf)
-    np.maximum.at(least, market.receiver[direct], market.score[direct])
-    for at in market.compatible:
-        if not problem.pool.pairs[market.patients[at]].will_swap:
+    direct = graph.source == graph.receiver
+    least = np.full(len(graph.patients), -np.inf)
+    np.maximum.at(least, graph.receiver[direct], graph.score[direct])
+    for at in graph.compatible:
+        if not problem.pool.pairs[graph.patients[at]].will_swap:
             least[at] = np.inf
-    return market.where(direct | (market.score >= least[market.receiver]))
+    return graph.where(direct | (graph.score >= least[graph.receiver]))
 
 
-def _rational(market: optimal.Market, problem: Problem) -> optimal.Market:
+def _rational(graph: optimal.CompatibilityGraph, problem: Problem) -> optimal.CompatibilityGraph:
     """No pair may like its exchange less than its direct transplant.
 
     A pair minds first which lobe it gives, and then the rank of the graft that it receives.
     """
     pool = problem.pool
-    willing = np.array([bool(pool.donors[id].right_lobe_willing) for id in market.donors], bool)
-    market = market.where(~market.right_lobe | willing[market.giver])
-    direct = market.source == market.receiver
+    willing = np.array([bool(pool.donors[id].right_lobe_willing) for id in graph.donors], bool)
+    graph = graph.where(~graph.right_lobe | willing[graph.giver])
+    direct = graph.source == graph.receiver
     keep, modest = np.ones(len(direct), dtype=bool), np.zeros(len(direct), dtype=bool)
-    for at in market.compatible:
-        id = market.patients[at]
-        offers = np.flatnonzero(market.receiver == at)
-        links = (pool.links.get((market.donors[donor], id)) for donor in market.giver[offers])
+    for at in graph.compatible:
+        id = graph.patients[at]
+        offers = np.flatnonzero(graph.receiver == at)
+        links = (pool.links.get((graph.donors[donor], id)) for donor in graph.giver[offers])
         ranks = np.array([np.inf if it is None or it.rank is None else it.rank for it in links])
-        own, right = direct[offers], market.right_lobe[offers]
+        own, right = direct[offers], graph.right_lobe[offers]
         needs_right = right[own].all()
         best_own = own & (right == needs_right)
         worse = ranks > ranks[best_own].min()
@@ -94,5 +96,8 @@ def _rational(market: optimal.Market, problem: Problem) -> optimal.Market:
         else:
             keep[offers[worse & ~own]] = False
         if not needs_right or worse[~own].all():
-            keep[(market.source == at) & market.right_lobe & ~direct] = False
-    return replace(market, modest=modest).where(keep)
+            keep[(graph.source == at) & graph.right_lobe & ~direct] = False
+    return replace(graph, modest=modest).where(keep)
+
+
+market_of = graph_of

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechanisms.errors import MechanismError
-from mechanisms.optimal import OBJECTIVES, Market, Objective
+from mechanisms.optimal import OBJECTIVES, CompatibilityGraph, Objective
 from mechanisms.optimal.objectives import objective_named
 from registry.matching.market import exchange_of
 from registry.matching.problem import Problem
@@ -16,22 +16,25 @@ from registry.model import Donor, Exchange, Pair, Pool, UsageError
 _ADDED: dict[str, Callable[[Problem], Objective]] = {}
 
 
-def add_gift_objective(
+def add_transplant_objective(
     name: str, value: Callable[[Donor, Pair], float], *, minimise: bool = False
 ) -> None:
     """Let `name` stand for the sum of `value(donor, patient)` over a plan's transplants."""
 
     def objective(problem: Problem) -> Objective:
         @cache
-        def values(market: Market) -> NDArray[np.float64]:
-            donors = [problem.pool.donors[id] for id in market.donors]
-            pairs = [problem.pool.pairs[id] for id in market.patients]
-            gifts = zip(market.giver.tolist(), market.receiver.tolist(), strict=True)
-            return np.array([value(donors[d], pairs[p]) for d, p in gifts], dtype=float)
+        def values(graph: CompatibilityGraph) -> NDArray[np.float64]:
+            donors = [problem.pool.donors[id] for id in graph.donors]
+            pairs = [problem.pool.pairs[id] for id in graph.patients]
+            transplants = zip(graph.giver.tolist(), graph.receiver.tolist(), strict=True)
+            return np.array([value(donors[d], pairs[p]) for d, p in transplants], dtype=float)
 
-        return Objective.per_gift(name, values, minimise)
+        return Objective.per_transplant(name, values, minimise)
 
     _add(name, objective)
+
+
+add_gift_objective = add_transplant_objective  # its name in release 0.1
 
 
 def add_exchange_objective(
@@ -39,7 +42,7 @@ def add_exchange_objective(
 ) -> None:
     """Let `name` stand for the sum of `value(exchange, pool)` over a plan's exchanges.
 
-    It is called for every possible exchange, so it is much slower than a gift objective.
+    It is called for every possible exchange, so it is much slower than a transplant objective.
     """
     _add(
         name,

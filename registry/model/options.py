@@ -1,12 +1,17 @@
 """The options of a run."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from datetime import date
 from os import PathLike, fspath
-from typing import Any
+from typing import Any, Final, Literal, TypedDict
 
 from registry.model.errors import UsageError
+from registry.model.spelling import option
+
+UNLIMITED: Final = "unlimited"
+# What `at_most` can cap.
+CAPS = ("three-ways", "chains", "transplants")
 
 _REPEATED = ("exclude", "objective", "require")
 
@@ -20,7 +25,7 @@ class Options:
     exclude: tuple[str, ...] = ()
     allow_review: bool = False
     max_cycle: int | None = None
-    max_chain: int | None = None
+    max_chain: int | Literal["unlimited"] | None = None
     objective: tuple[str, ...] = ()
     policy: str | None = None
     success: float | None = None
@@ -32,30 +37,80 @@ class Options:
     immediate_ir: bool = False
     period: str | None = None
     round: str | None = None  # as recorded, whom it left out is in `exclude`
+    at_most: Mapping[str, int] | None = field(default=None, hash=False)  # by the names in CAPS
+    hospital_capacity: Mapping[str, int] | None = field(default=None, hash=False)
+    max_hospitals: int | None = None  # in one exchange
+    forbidden: tuple[tuple[str, str], ...] = ()  # the donor's hospital, then the patient's
+    write_model: str | None = None  # a path; never recorded, so that no replay writes a file
 
     def __post_init__(self) -> None:
         for name in _REPEATED:
             # A lone id would otherwise be read letter by letter: "12" as pairs 1 and 2.
             value = getattr(self, name)
             object.__setattr__(self, name, (value,) if isinstance(value, str) else tuple(value))
+        routes = self.forbidden
+        if not (isinstance(routes, list | tuple | set) and all(map(_is_route, routes))):
+            raise UsageError(
+                f"{option('forbidden')} cannot be {routes!r}. List the hospitals two by two, "
+                'as in [["North", "South"]].',
+                option="forbidden",
+            )
+        object.__setattr__(self, "forbidden", tuple(sorted(set(map(tuple, routes)))))
 
     def given(self) -> dict[str, Any]:
         """The options that are set."""
-        values = ((field, getattr(self, field.name)) for field in fields(self))
-        return {field.name: value for field, value in values if value != field.default}
+        values = ((each, getattr(self, each.name)) for each in fields(self))
+        return {each.name: value for each, value in values if value != each.default}
 
     def to_json(self) -> dict[str, Any]:
-        plain = {k: list(v) if isinstance(v, tuple) else v for k, v in self.given().items()}
+        plain = {k: _plain(v) for k, v in self.given().items() if k != "write_model"}
         return plain | ({"as_of": self.as_of.isoformat()} if self.as_of else {})
 
     @classmethod
     def from_json(cls, values: Mapping[str, Any]) -> "Options":
-        names = [field.name for field in fields(cls)]
+        names = [each.name for each in fields(cls)]
         if unknown := [key for key in values if key not in names]:
             raise UsageError(f"There is no option {unknown[0]!r}. Use {', '.join(names)}.")
         typed = {key: value for key, value in values.items() if value is not None}
-        if isinstance(typed.get("policy"), PathLike):
-            typed["policy"] = fspath(typed["policy"])
+        for name in ("policy", "write_model"):
+            if isinstance(typed.get(name), PathLike):
+                typed[name] = fspath(typed[name])
         if isinstance(typed.get("as_of"), str):
             typed["as_of"] = date.fromisoformat(typed["as_of"])
         return cls(**typed)
+
+
+class RunKeywords(TypedDict, total=False):
+    """The fields of `Options`, as the keywords of a method that makes a run."""
+
+    seed: int | None
+    exclude: Sequence[str]
+    allow_review: bool
+    max_cycle: int | None
+    max_chain: int | Literal["unlimited"] | None
+    objective: Sequence[str]
+    policy: str | PathLike[str] | None
+    success: float | None
+    require: Sequence[str]
+    alternatives: int | None
+    as_of: date | str | None
+    time_limit: float | None
+    sensitised_cpra: float | None
+    immediate_ir: bool
+    period: str | None
+    round: str | None
+    at_most: Mapping[str, int] | None
+    hospital_capacity: Mapping[str, int] | None
+    max_hospitals: int | None
+    forbidden: Sequence[Sequence[str]]
+    write_model: str | PathLike[str] | None
+
+
+def _is_route(route: object) -> bool:
+    return isinstance(route, list | tuple) and [type(end) for end in route] == [str, str]
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, tuple):
+        return [_plain(each) for each in value]
+    return dict(value) if isinstance(value, Mapping) else value

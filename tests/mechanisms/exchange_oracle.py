@@ -6,7 +6,7 @@ from itertools import combinations
 
 from hypothesis import strategies as st
 
-from mechanisms.optimal import Exchange, Market
+from mechanisms.optimal import CompatibilityGraph, CycleOrChain
 
 MINIMISED = ("fewest-right-lobes", "fewest-three-ways")
 
@@ -23,9 +23,11 @@ class Case:
     same_blood: set = field(default_factory=set)
     right_lobe: set = field(default_factory=set)
 
-    def market(self):
+    def graph(self):
         extras = {name: value for name, value in vars(self).items() if name not in ("gifts", "own")}
-        return Market.of(self.gifts, self.own, **extras)
+        return CompatibilityGraph.of(self.gifts, self.own, **extras)
+
+    market = graph
 
     def donors_of(self, patient):
         return [donor for donor, own in self.own.items() if own == patient]
@@ -34,7 +36,10 @@ class Case:
         return any(patient in self.gifts[donor] for donor in self.donors_of(pair))
 
     def members(self, exchange):
-        return {*exchange.patients, self.own[exchange.gifts[0][0]] or exchange.gifts[0][0]}
+        return {
+            *exchange.patients,
+            self.own[exchange.transplants[0][0]] or exchange.transplants[0][0],
+        }
 
     def exchanges(self, max_cycle, max_chain):
         found = []
@@ -45,11 +50,11 @@ class Case:
                 longer = (*gifts, (donor, patient))
                 if patient == first:
                     if len(longer) <= max(max_cycle, 1):
-                        found.append(Exchange(longer))
+                        found.append(CycleOrChain(longer))
                 elif patient not in seen and (first is None or patient > first):
                     for following in self.donors_of(patient):
                         if first is None and len(longer) <= max_chain:
-                            found.append(Exchange(longer, following))
+                            found.append(CycleOrChain(longer, following))
                         if len(longer) < (max_chain if first is None else max_cycle):
                             walk(first, following, longer)
 
@@ -58,7 +63,11 @@ class Case:
         return found
 
     def value(self, name, exchange):
-        gifts, patients, chain = exchange.gifts, exchange.patients, bool(exchange.closing_donor)
+        gifts, patients, chain = (
+            exchange.transplants,
+            exchange.patients,
+            bool(exchange.closing_donor),
+        )
         scores = [self.gifts[donor][patient] for donor, patient in gifts]
         three_way = len(gifts) == (2 if chain else 3)
         back_arcs = 0
@@ -113,7 +122,7 @@ class Case:
         return [plan for plan, used in plans if compatible <= used]
 
     def route(self, exchange):
-        return exchange.closing_donor and exchange.gifts[0][0], exchange.patients
+        return exchange.closing_donor and exchange.transplants[0][0], exchange.patients
 
     def check(self, exchanges, max_cycle, max_chain):
         assert set(exchanges) <= set(self.exchanges(max_cycle, max_chain))

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mechanisms.errors import MechanismError
-from mechanisms.optimal import OBJECTIVES, Exchange, Market, Objective, optimal
+from mechanisms.optimal import OBJECTIVES, CompatibilityGraph, CycleOrChain, Objective, optimal
 from tests.mechanisms.exchange_oracle import MINIMISED, cases
 
 orders = st.lists(st.sampled_from(list(OBJECTIVES)), min_size=1, max_size=5, unique=True)
@@ -19,7 +19,7 @@ def reported(plan):
 
 
 def assert_best(case, names, max_cycle, max_chain):
-    plan = optimal(case.market(), names, max_cycle, max_chain)
+    plan = optimal(case.graph(), names, max_cycle, max_chain)
     case.check(plan.exchanges, max_cycle, max_chain)
     best = max(case.merits(names, each) for each in case.plans(max_cycle, max_chain, names))
     assert case.merits(names, plan.exchanges) == pytest.approx(best, abs=1e-7)
@@ -44,7 +44,7 @@ def test_any_order_of_objectives_matches_brute_force(case, names, max_cycle, max
 
 @given(cases(6), orders, cycle_limits, chain_limits)
 def test_alternatives_are_the_next_best_plans(case, names, max_cycle, max_chain):
-    plan = optimal(case.market(), names, max_cycle, max_chain, alternatives=4)
+    plan = optimal(case.graph(), names, max_cycle, max_chain, alternatives=4)
     every = case.plans(max_cycle, max_chain, names)
     routes = [frozenset(map(case.route, it.exchanges)) for it in (plan, *plan.alternatives)]
     others = [it for it in every if it and frozenset(map(case.route, it)) != routes[0]]
@@ -54,12 +54,12 @@ def test_alternatives_are_the_next_best_plans(case, names, max_cycle, max_chain)
         case.check(other.exchanges, max_cycle, max_chain)
         assert case.merits(names, other.exchanges) == pytest.approx(merits, abs=1e-7)
         assert reported(other) == pytest.approx(merits, abs=1e-7)
-    assert plan.exchanges == optimal(case.market(), names, max_cycle, max_chain).exchanges
+    assert plan.exchanges == optimal(case.graph(), names, max_cycle, max_chain).exchanges
 
 
 @given(cases(), orders, st.data())
 def test_a_requirement_is_met_at_least_cost_or_named(case, names, data):
-    patients = case.market().patients
+    patients = case.graph().patients
     required = data.draw(st.sets(st.sampled_from(patients), max_size=3)) if patients else set()
 
     def meets(exchanges):
@@ -67,38 +67,38 @@ def test_a_requirement_is_met_at_least_cost_or_named(case, names, data):
 
     possible = [case.merits(names, it) for it in case.plans(3, 3, names) if meets(it)]
     if possible:
-        plan = optimal(case.market(), names, require=sorted(required))
+        plan = optimal(case.graph(), names, require=sorted(required))
         assert meets(plan.exchanges)
         assert case.merits(names, plan.exchanges) == pytest.approx(max(possible), abs=1e-7)
     else:
         with pytest.raises(MechanismError, match="|".join(required)):
-            optimal(case.market(), names, require=sorted(required))
+            optimal(case.graph(), names, require=sorted(required))
 
 
 def test_a_requirement_that_fails_names_only_the_pairs_at_fault():
-    market = Market.of({"a": ["b"], "b": ["a", "c"], "c": ["b"], "d": ["a"]})
+    graph = CompatibilityGraph.of({"a": ["b"], "b": ["a", "c"], "c": ["b"], "d": ["a"]})
     with pytest.raises(MechanismError, match=r"transplants required pair d\. Drop"):
-        optimal(market, require=["a", "d"])
+        optimal(graph, require=["a", "d"])
     with pytest.raises(MechanismError, match="all of required pairs a, c: at most 1"):
-        optimal(market, require=["a", "c"])
+        optimal(graph, require=["a", "c"])
     with pytest.raises(MechanismError, match="pair z cannot be required"):
-        optimal(market, require=["z"])
+        optimal(graph, require=["z"])
 
 
 def test_the_donor_who_closes_a_chain_is_chosen_for_the_uk_score():
-    market = Market.of(
+    graph = CompatibilityGraph.of(
         {"n": ["p"], "old": [], "young": []},
         {"n": None, "old": "p", "young": "p"},
         age={"n": 30, "old": 65, "young": 32},
     )
-    plan = optimal(market, ["uk-score"])
-    assert plan.exchanges == (Exchange((("n", "p"),), "young"),)
+    plan = optimal(graph, ["uk-score"])
+    assert plan.exchanges == (CycleOrChain((("n", "p"),), "young"),)
     assert plan.objectives[0].value == pytest.approx(1 + 3 + 68**2 / 100_000)
 
 
 @pytest.mark.parametrize("gifts", [{}, {"a": [], "b": []}, {"a": ["b"], "b": ["c"], "c": []}])
 def test_a_pool_with_no_cycle_has_an_empty_proven_plan(gifts):
-    plan = optimal(Market.of(gifts), list(OBJECTIVES), alternatives=2)
+    plan = optimal(CompatibilityGraph.of(gifts), list(OBJECTIVES), alternatives=2)
     assert (plan.exchanges, plan.alternatives, plan.proven) == ((), (), True)
     assert {(it.value, it.bound) for it in plan.objectives} == {(0, 0)}
 
@@ -110,9 +110,9 @@ def test_nothing_recurses_along_a_long_cycle_or_chain():
     usual = sys.getrecursionlimit()
     sys.setrecursionlimit(len(inspect.stack(0)) + 200)
     try:
-        for market in (Market.of(ring), Market.of(line, {"n": None})):
-            plan = optimal(market, max_cycle=10**9, max_chain=10**9)
-            assert [len(exchange.gifts) for exchange in plan.exchanges] == [300]
+        for graph in (CompatibilityGraph.of(ring), CompatibilityGraph.of(line, {"n": None})):
+            plan = optimal(graph, max_cycle=10**9, max_chain=10**9)
+            assert [len(exchange.transplants) for exchange in plan.exchanges] == [300]
     finally:
         sys.setrecursionlimit(usual)
 
@@ -120,31 +120,31 @@ def test_nothing_recurses_along_a_long_cycle_or_chain():
 @pytest.mark.parametrize("unit", [1e-12, 1 / 3, 1e12])
 def test_the_size_of_the_scores_does_not_matter(unit):
     gifts = {"a": {"b": unit, "c": 1.000001 * unit}, "b": {"a": unit}, "c": {"a": unit}}
-    (exchange,) = optimal(Market.of(gifts), ["score", "transplants"]).exchanges
+    (exchange,) = optimal(CompatibilityGraph.of(gifts), ["score", "transplants"]).exchanges
     assert set(exchange.patients) == {"a", "c"}
 
 
 def test_a_python_user_can_add_an_objective():
-    market = Market.of({"a": ["b", "c"], "b": ["a"], "c": ["a"]})
+    graph = CompatibilityGraph.of({"a": ["b", "c"], "b": ["a"], "c": ["a"]})
     for at, child in ((1, "b"), (2, "c")):
         by_exchange = Objective.per_exchange("child", lambda it, id=child: id in it.patients)
-        by_gift = Objective.per_gift("child", lambda it, at=at: it.receiver == at)
-        for objective in (by_exchange, by_gift):
-            (exchange,) = optimal(market, ["transplants", objective]).exchanges
+        by_transplant = Objective.per_transplant("child", lambda it, at=at: it.receiver == at)
+        for objective in (by_exchange, by_transplant):
+            (exchange,) = optimal(graph, ["transplants", objective]).exchanges
             assert child in exchange.patients
 
 
 def test_bad_input_is_refused():
-    market = Market.of({"a": ["b"], "b": ["a"]})
+    graph = CompatibilityGraph.of({"a": ["b"], "b": ["a"]})
     with pytest.raises(MechanismError, match="Did you mean transplants"):
-        optimal(market, ["transplant"])
+        optimal(graph, ["transplant"])
     with pytest.raises(MechanismError, match="at least one objective"):
-        optimal(market, [])
+        optimal(graph, [])
     with pytest.raises(MechanismError, match="negative"):
-        optimal(market, max_chain=-1)
+        optimal(graph, max_chain=-1)
     with pytest.raises(MechanismError, match="Objective odd gave a value that is not a finite"):
-        optimal(market, [Objective.per_exchange("odd", lambda exchange: float("nan"))])
+        optimal(graph, [Objective.per_exchange("odd", lambda exchange: float("nan"))])
     with pytest.raises(MechanismError, match="Patient b has no donor"):
-        Market.of({"a": ["b"]})
+        CompatibilityGraph.of({"a": ["b"]})
     with pytest.raises(MechanismError, match="from 0 to 1"):
-        Market.of({"a": ["a"]}, success=70)
+        CompatibilityGraph.of({"a": ["a"]}, success=70)

@@ -17,7 +17,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mechanisms.errors import MechanismError
-from mechanisms.optimal import OBJECTIVES, Market, Watch, dive, highs, model, optimal, search
+from mechanisms.optimal import (
+    OBJECTIVES,
+    CompatibilityGraph,
+    Deadline,
+    dive,
+    highs,
+    model,
+    optimal,
+    search,
+)
 from mechanisms.optimal.cuts import with_cuts
 from mechanisms.optimal.relaxation import relax, tighten
 from tests.mechanisms.exchange_oracle import MINIMISED, cases, random_case
@@ -25,17 +34,17 @@ from tests.mechanisms.exchange_oracle import MINIMISED, cases, random_case
 UK = ["effective-two-ways", "transplants", "fewest-three-ways", "back-arcs", "uk-score"]
 
 
-def built(market, names, max_cycle=3, max_chain=3):
+def built(graph, names, max_cycle=3, max_chain=3):
     objectives = [OBJECTIVES[name] for name in names]
-    return model.build_model(market, objectives, max_cycle, max_chain, Watch())
+    return model.build_model(graph, objectives, max_cycle, max_chain, Deadline())
 
 
-def without_fixing(market, names, max_cycle, max_chain):
+def without_fixing(graph, names, max_cycle, max_chain):
     """Each objective in turn on the whole model, held by a row."""
-    whole = built(market, names, max_cycle, max_chain)
+    whole = built(graph, names, max_cycle, max_chain)
     program, values = whole.program(), []
-    for name, merits in zip(names, whole.merits, strict=True):
-        value = merits[highs.branch(program, merits, Watch()).chosen].sum()
+    for name, merits in zip(names, whole.coefficients, strict=True):
+        value = merits[highs.branch(program, merits, Deadline()).chosen].sum()
         program = program.with_row(merits, value - 1e-6)
         values.append(-value if name in MINIMISED else value)
     return values
@@ -54,24 +63,24 @@ def every_choice(program):
 @pytest.mark.parametrize("seed", range(12))
 def test_column_fixing_never_changes_an_optimum(seed, monkeypatch):
     rng = random.Random(seed)
-    market = random_case(seed, 60, 0.045, 4, compatible=0.02, varied_success=seed % 3 == 0).market()
+    graph = random_case(seed, 60, 0.045, 4, compatible=0.02, varied_success=seed % 3 == 0).graph()
     names = UK if seed < 2 else [rng.choice(list(OBJECTIVES)[:4]), *rng.sample(list(OBJECTIVES), 2)]
     limits = rng.choice([(3, 2), (3, 3), (4, 3), (2, 4)])
-    expected = pytest.approx(without_fixing(market, names, *limits), abs=1e-5)
-    assert [it.value for it in optimal(market, names, *limits).objectives] == expected
+    expected = pytest.approx(without_fixing(graph, names, *limits), abs=1e-5)
+    assert [it.value for it in optimal(graph, names, *limits).objectives] == expected
     # Again as a large pool would go: by dives and cuts.
     monkeypatch.setattr(search, "_QUICK_TO_PROVE", 0)
     monkeypatch.setattr(search, "_SLOW_TO_PROVE", 40)
     monkeypatch.setattr(dive, "_QUICK_TO_BRANCH", 10)
     monkeypatch.setattr(dive, "_WORTH_BRANCHING", 30)
     monkeypatch.setattr(dive, "_CORE", 20)
-    assert [it.value for it in optimal(market, names, *limits).objectives] == expected
+    assert [it.value for it in optimal(graph, names, *limits).objectives] == expected
 
 
 @given(cases(4), st.integers(0, 99))
 def test_the_bound_and_the_fixing_hold_whatever_duals_the_solver_returns(case, seed):
-    whole = built(case.market(), ["expected-score"], 3, 2)
-    program, merits, rng = whole.program(), whole.merits[0], np.random.default_rng(seed)
+    whole = built(case.graph(), ["expected-score"], 3, 2)
+    program, merits, rng = whole.program(), whole.coefficients[0], np.random.default_rng(seed)
     honest = highs.relax
 
     def sloppy(*arguments):
@@ -80,7 +89,7 @@ def test_the_bound_and_the_fixing_hold_whatever_duals_the_solver_returns(case, s
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(highs, "relax", sloppy)
-        relaxation = relax(program, merits, whole.direct_plan, Watch())
+        relaxation = relax(program, merits, whole.direct_plan, Deadline())
     for choice in every_choice(program):
         worth = sum(map(Fraction, merits[choice]))
         assert worth <= relaxation.bound
@@ -91,10 +100,10 @@ def test_the_bound_and_the_fixing_hold_whatever_duals_the_solver_returns(case, s
 
 def test_a_cut_closes_an_odd_ring_and_keeps_every_plan():
     ring = {f"{n}": [f"{(n + 1) % 5}", f"{(n - 1) % 5}"] for n in range(5)}
-    whole = built(Market.of(ring), ["transplants"], 2, 0)
-    program, merits = whole.program(), whole.merits[0]
-    loose = relax(program, merits, whole.direct_plan, Watch())
-    tight = tighten(loose, merits, Watch(), 0, 1)
+    whole = built(CompatibilityGraph.of(ring), ["transplants"], 2, 0)
+    program, merits = whole.program(), whole.coefficients[0]
+    loose = relax(program, merits, whole.direct_plan, Deadline())
+    tight = tighten(loose, merits, Deadline(), 0, 1)
     assert (loose.bound, tight.bound) == pytest.approx((5, 4))
     assert len(every_choice(tight.program)) == len(every_choice(program)) == 11
 
@@ -102,7 +111,7 @@ def test_a_cut_closes_an_odd_ring_and_keeps_every_plan():
 def test_no_cut_removes_a_plan_with_chains():
     cut = 0
     for seed in range(150):
-        program = built(random_case(seed, 4, 0.5, 1).market(), ["transplants"]).program()
+        program = built(random_case(seed, 4, 0.5, 1).graph(), ["transplants"]).program()
         amounts = np.random.default_rng(seed).choice([0, 0.5], program.columns)
         if (tighter := with_cuts(program, amounts)) is not None:
             cut += 1
@@ -111,10 +120,10 @@ def test_no_cut_removes_a_plan_with_chains():
 
 
 def test_two_way_exchange_agrees_with_a_blossom_algorithm():
-    graph = nx.disjoint_union_all([nx.gnm_random_graph(41, 70, seed) for seed in range(6)])
-    market = Market.of({str(node): list(map(str, graph[node])) for node in graph})
-    expected = 2 * len(nx.max_weight_matching(graph, maxcardinality=True))
-    assert optimal(market, max_cycle=2).transplants == expected
+    swaps = nx.disjoint_union_all([nx.gnm_random_graph(41, 70, seed) for seed in range(6)])
+    graph = CompatibilityGraph.of({str(node): list(map(str, swaps[node])) for node in swaps})
+    expected = 2 * len(nx.max_weight_matching(swaps, maxcardinality=True))
+    assert optimal(graph, max_cycle=2).transplants == expected
 
 
 def test_the_plan_is_the_same_whatever_the_order_of_the_input():
@@ -125,7 +134,7 @@ def test_the_plan_is_the_same_whatever_the_order_of_the_input():
 
     gifts = {donor: shuffled(targets) for donor, targets in shuffled(case.gifts).items()}
     other = replace(case, gifts=gifts, own=shuffled(case.own))
-    assert optimal(other.market(), alternatives=2) == optimal(case.market(), alternatives=2)
+    assert optimal(other.graph(), alternatives=2) == optimal(case.graph(), alternatives=2)
 
 
 def test_the_plan_is_the_same_whatever_the_number_of_threads():
@@ -137,7 +146,7 @@ def test_the_plan_is_the_same_whatever_the_number_of_threads():
         first.silent()
         first.setOptionValue("threads", int(sys.argv[1]))
         first.run()
-        print(optimal(random_case(2, 150, 0.03, 6).market(), ["transplants", "sensitised"]))
+        print(optimal(random_case(2, 150, 0.03, 6).graph(), ["transplants", "sensitised"]))
     """
     outputs = {
         subprocess.check_output(
@@ -153,10 +162,10 @@ def test_the_plan_is_the_same_whatever_the_number_of_threads():
 
 def test_a_stop_at_any_point_gives_a_valid_plan_and_a_true_bound():
     case = random_case(8, 40, 0.07, 3)
-    best = optimal(case.market(), UK)
+    best = optimal(case.graph(), UK)
     for polls in count():
         clock = count()
-        plan = optimal(case.market(), UK, watch=Watch(lambda c=clock, p=polls: next(c) >= p))
+        plan = optimal(case.graph(), UK, deadline=Deadline(lambda c=clock, p=polls: next(c) >= p))
         case.check(plan.exchanges, 3, 3)
         assert plan.transplants > 0
         for found, true in zip(plan.objectives, best.objectives, strict=True):
@@ -178,21 +187,21 @@ def test_ctrl_c_gives_the_best_plan_so_far(by_signal):
                 raise KeyboardInterrupt
             signal.raise_signal(signal.SIGINT)
 
-    market, watch = random_case(8, 40, 0.07, 3).market(), Watch(progress=press)
+    graph, deadline = random_case(8, 40, 0.07, 3).graph(), Deadline(progress=press)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        plan = optimal(market, UK, watch=watch, alternatives=1)
+        plan = optimal(graph, UK, deadline=deadline, alternatives=1)
         assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     finally:
         signal.signal(signal.SIGINT, before)
-    assert (plan.proven, watch.interrupted, plan.alternatives) == (False, True, ())
-    assert plan.objectives[:3] == optimal(market, UK).objectives[:3]
+    assert (plan.proven, deadline.interrupted, plan.alternatives) == (False, True, ())
+    assert plan.objectives[:3] == optimal(graph, UK).objectives[:3]
 
 
 def test_a_stop_while_listing_gives_a_plan_with_no_bound(monkeypatch):
     monkeypatch.setattr(model, "_WORK_BEFORE_STOPPING", 100)
-    market = random_case(1, 30, 0.5, 1).market()
-    plan = optimal(market, max_cycle=12, watch=Watch(lambda: True))
+    graph = random_case(1, 30, 0.5, 1).graph()
+    plan = optimal(graph, max_cycle=12, deadline=Deadline(lambda: True))
     assert (plan.proven, plan.objectives[0].bound) == (False, None)
     assert plan.transplants > 10
 
@@ -200,31 +209,33 @@ def test_a_stop_while_listing_gives_a_plan_with_no_bound(monkeypatch):
 @pytest.mark.parametrize(
     ("names", "limits", "option"),
     [
-        (["transplants"], (12, 3), "--max-cycle 12"),
-        (["expected-score"], (2, 12), "--max-chain 12"),
-        (["transplants"], (2, 60), "--max-chain 60"),
+        (["transplants"], (12, 3), "max_cycle 12"),
+        (["expected-score"], (2, 12), "max_chain 12"),
+        (["transplants"], (2, 60), "max_chain 60"),
     ],
 )
 def test_a_model_too_large_for_memory_is_refused_with_what_to_lower(names, limits, option):
-    market = random_case(1, 60, 0.5, 2).market()
+    graph = random_case(1, 60, 0.5, 2).graph()
     with pytest.raises(MechanismError, match=f"With {option} .* Lower {option.split()[0]}"):
-        optimal(market, names, *limits, watch=Watch(memory=20 << 20))
+        optimal(graph, names, *limits, deadline=Deadline(memory=20 << 20))
 
 
 def test_too_many_choices_of_donors_are_refused_too():
     gifts = {f"{n}{letter}": [f"{(n + 1) % 50}"] for n in range(50) for letter in "ab"}
-    with pytest.raises(MechanismError, match="Lower --max-cycle"):
-        optimal(Market.of(gifts, {donor: donor[:-1] for donor in gifts}), max_cycle=50)
+    with pytest.raises(MechanismError, match="Lower max_cycle"):
+        optimal(CompatibilityGraph.of(gifts, {donor: donor[:-1] for donor in gifts}), max_cycle=50)
 
 
 def test_an_immediate_stop_still_gives_a_plan_when_long_chains_are_built_from_steps():
     gifts = {"m": ["a"], "n": ["a", "d"], "a": ["b"], "b": ["c"], "c": [], "d": []}
-    market = Market.of(gifts, {"m": None, "n": None})
-    plan = optimal(market, ["transplants", "back-arcs"], watch=Watch(lambda: True))
+    graph = CompatibilityGraph.of(gifts, {"m": None, "n": None})
+    plan = optimal(graph, ["transplants", "back-arcs"], deadline=Deadline(lambda: True))
     assert plan.transplants >= 2
     for seed in range(10):
-        market = random_case(seed, 30, 0.08, 6, compatible=0).market()
-        assert optimal(market, ["transplants", "back-arcs"], watch=Watch(lambda: True)).exchanges
+        graph = random_case(seed, 30, 0.08, 6, compatible=0).graph()
+        assert optimal(
+            graph, ["transplants", "back-arcs"], deadline=Deadline(lambda: True)
+        ).exchanges
 
 
 def test_running_out_of_memory_is_a_refusal(monkeypatch):
@@ -233,4 +244,4 @@ def test_running_out_of_memory_is_a_refusal(monkeypatch):
 
     monkeypatch.setattr(highs, "relax", exhausted)
     with pytest.raises(MechanismError, match="ran out of memory"):
-        optimal(Market.of({"a": ["b"], "b": ["a"]}))
+        optimal(CompatibilityGraph.of({"a": ["b"], "b": ["a"]}))

@@ -9,8 +9,14 @@ import numpy as np
 
 from mechanisms.optimal import Plan, optimal
 from registry.clinical.scores import OPTN_STYLE
-from registry.matching.limits import resolve_limits, stopped_by, watch_over
-from registry.matching.market import exchange_of, market_of
+from registry.matching.limits import (
+    deadline_for,
+    resolve_limits,
+    spelling_limits,
+    stop_reason,
+    stopped_by,
+)
+from registry.matching.market import exchange_of, graph_of
 from registry.matching.objectives import check_objective, objective_for
 from registry.matching.policy import spell_out
 from registry.matching.problem import Problem, Proposal
@@ -47,17 +53,18 @@ def resolve_options(options: Options, pool: Pool) -> Options:
     return replace(options, objective=objectives, as_of=as_of)
 
 
+@spelling_limits()
 def run(problem: Problem) -> Proposal:
-    options, watch = problem.options, watch_over(problem)
+    options, deadline = problem.options, deadline_for(problem)
     assert options.max_cycle is not None and options.max_chain is not None
     plan = optimal(
-        market_of(problem),
+        graph_of(problem),
         [objective_for(name, problem) for name in options.objective],
         options.max_cycle,
         options.max_chain,
         require=natural_order(options.require),
         alternatives=options.alternatives or 0,
-        watch=watch,
+        deadline=deadline,
     )
     details: dict[str, Any] = {
         "proven": plan.proven,
@@ -66,18 +73,22 @@ def run(problem: Problem) -> Proposal:
     notes = list(_missing_data(problem))
     if not plan.proven:
         notes.append(
-            f"The search was stopped by {stopped_by(watch)}. This plan is valid, but it is not "
+            f"The search was stopped by {stopped_by(deadline)}. This plan is valid, but it is not "
             "proven to be the best: compare each objective with its bound."
         )
     if options.alternatives:
         details["alternatives"] = [_alternative(problem, other) for other in plan.alternatives]
         if (found := len(plan.alternatives)) < options.alternatives:
-            why = f"{stopped_by(watch)} ended the search" if watch.stopped else "there are no more"
+            why = (
+                f"{stopped_by(deadline)} ended the search"
+                if deadline.stopped
+                else "there are no more"
+            )
             notes.append(f"Found {found} of the {options.alternatives} alternatives: {why}.")
     if not all(each.proven for each in (plan, *plan.alternatives)) or (
-        watch.stopped and len(plan.alternatives) < (options.alternatives or 0)
+        deadline.stopped and len(plan.alternatives) < (options.alternatives or 0)
     ):
-        details["stopped"] = "interrupt" if watch.interrupted else "time-limit"
+        details["stopped"] = stop_reason(deadline)
     return Proposal([exchange_of(problem, each) for each in plan.exchanges], details, notes)
 
 

@@ -148,10 +148,10 @@ def test_what_if():
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
-        ({"max_cycle": 1}, UsageError, "--max-cycle cannot be 1"),
-        ({"max_chain": -1}, UsageError, "--max-chain cannot be -1"),
-        ({"time_limit": 0}, UsageError, "--time-limit"),
-        ({"time_limit": float("nan")}, UsageError, "--time-limit"),
+        ({"max_cycle": 1}, UsageError, "max_cycle cannot be 1"),
+        ({"max_chain": -1}, UsageError, "max_chain cannot be -1"),
+        ({"time_limit": 0}, UsageError, "time_limit"),
+        ({"time_limit": float("nan")}, UsageError, "time_limit"),
         ({"success": 70}, UsageError, "--success cannot be 70"),
         ({"alternatives": -1}, UsageError, "--alternatives"),
         ({"sensitised_cpra": 0.85}, UsageError, "percentage"),

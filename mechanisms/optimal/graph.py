@@ -9,9 +9,10 @@ import numpy as np
 
 from mechanisms.errors import MechanismError
 from mechanisms.optimal.arrays import Flags, Floats, Ints
+from mechanisms.optimal.released import formerly
 
 NOBODY = -1
-_PER_GIFT = (
+_PER_ARC = (
     "giver",
     "receiver",
     "score",
@@ -23,22 +24,27 @@ _PER_GIFT = (
 )
 
 
-class Exchange(NamedTuple):
-    """`gifts` are (donor, patient), in order. Only a chain has a `closing_donor`."""
-
-    gifts: tuple[tuple[str, str], ...]
+class _Fields(NamedTuple):
+    transplants: tuple[tuple[str, str], ...]
     closing_donor: str | None = None
+
+
+@formerly(gifts="transplants")
+class CycleOrChain(_Fields):
+    """`transplants` are (donor, patient), in order. Only a chain has a `closing_donor`."""
+
+    __slots__ = ()
 
     @property
     def patients(self) -> tuple[str, ...]:
-        return tuple(patient for _, patient in self.gifts)
+        return tuple(patient for _, patient in self.transplants)
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
+class CompatibilityGraph:
     """People are numbered by their place in `patients` and `donors`, which also breaks ties.
 
-    A gift from a patient's own donor is a direct transplant. Such a patient is in every plan.
+    A transplant from a patient's own donor is a direct transplant. Such a patient is in every plan.
     """
 
     patients: tuple[str, ...]
@@ -48,7 +54,7 @@ class Market:
     # One entry per donor.
     own_patient: Ints  # NOBODY for a non-directed donor
     age: Floats  # NaN if unknown
-    # One entry per gift, sorted by giver and then by receiver.
+    # One entry per transplant, sorted by giver and then by receiver.
     giver: Ints
     receiver: Ints
     score: Floats
@@ -59,9 +65,10 @@ class Market:
     modest: Flags  # the pair that receives it will give no right lobe in return
 
     @classmethod
+    @formerly(gifts="targets")
     def of(
         cls,
-        gifts: Mapping[str, Iterable[str] | Mapping[str, float]],
+        targets: Mapping[str, Iterable[str] | Mapping[str, float]],
         own_patient: Mapping[str, str | None] | None = None,
         *,
         success: float | Mapping[tuple[str, str], float] = 1.0,
@@ -69,17 +76,17 @@ class Market:
         sensitised: Iterable[str] = (),
         same_blood: Iterable[tuple[str, str]] = (),
         right_lobe: Iterable[tuple[str, str]] = (),
-    ) -> "Market":
-        """A market from each donor's possible patients, as a list or as {patient: score}.
+    ) -> "CompatibilityGraph":
+        """A graph from each donor's possible patients, as a list or as {patient: score}.
 
         A donor belongs to the patient of the same id, unless `own_patient` names another, or
         None for a non-directed donor.
         """
-        own = {donor: donor for donor in gifts} | dict(own_patient or {})
+        own = {donor: donor for donor in targets} | dict(own_patient or {})
         scores = {
-            (donor, patient): targets[patient] if isinstance(targets, Mapping) else 1.0
-            for donor, targets in gifts.items()
-            for patient in targets
+            (donor, patient): each[patient] if isinstance(each, Mapping) else 1.0
+            for donor, each in targets.items()
+            for patient in each
         }
         donors = sorted(own)
         patients = sorted({patient for patient in own.values() if patient is not None})
@@ -113,9 +120,9 @@ class Market:
             modest=flags(arcs, ()),
         )
 
-    def where(self, keep: Flags) -> "Market":
-        """The same people with only some of the gifts."""
-        kept: dict[str, Any] = {name: getattr(self, name)[keep] for name in _PER_GIFT}
+    def where(self, keep: Flags) -> "CompatibilityGraph":
+        """The same people with only some of the arcs."""
+        kept: dict[str, Any] = {name: getattr(self, name)[keep] for name in _PER_ARC}
         return replace(self, **kept)
 
     @cached_property
@@ -129,7 +136,7 @@ class Market:
 
     @cached_property
     def source(self) -> Ints:
-        """The member that each gift comes from."""
+        """The member that each transplant comes from."""
         member = self.own_patient.copy()
         member[self.non_directed] = np.arange(len(self.patients), self.members)
         return member[self.giver]
