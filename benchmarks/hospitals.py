@@ -9,7 +9,7 @@ from functools import partial
 from benchmarks.harness import GRAFT, print_table, run_command, seconds, verdict
 from registry.matching.solve import build_problem, resolve_options, solve
 from registry.matching.subgraphs import SUBGRAPHS
-from registry.matching.table import MECHANISMS
+from registry.matching.table import MECHANISMS, adapter_of
 from registry.model import Options, Pool
 from registry.simulation.populations import generate
 
@@ -29,7 +29,7 @@ def subgraphs_and_mechanism(pool: Pool, name: str) -> float:
 
     def work() -> None:
         graphs = {graph: SUBGRAPHS[graph](pool, problem.edges) for graph in row.subgraphs}
-        row.adapter.run(replace(problem, graphs=graphs))
+        adapter_of(row).run(replace(problem, graphs=graphs))
 
     return seconds(work)
 

@@ -6,6 +6,7 @@ from typing import Generic
 
 from mechanisms.bitsets import Id, Numbering, loops, members
 from mechanisms.search import NOBODY, Matcher
+from mechanisms.stopping import stoppable
 from mechanisms.structure import Decomposition, Structure
 
 
@@ -81,7 +82,7 @@ def _needed(matcher: Matcher, helpers: int, parts: Decomposition) -> int:
     """The helpers whose partners could not be served in any other way."""
     held = parts.overdemanded
     closed = held | parts.underdemanded
-    for helper in members(helpers):
+    for helper in stoppable(members(helpers)):
         if not held >> helper & 1 and (tree := matcher.obstacle_to_taking(helper, closed)):
             held |= tree.inner | 1 << helper
             closed |= held | tree.outer

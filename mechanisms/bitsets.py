@@ -6,6 +6,7 @@ from operator import or_
 from typing import Generic, TypeVar
 
 from mechanisms.errors import MechanismError
+from mechanisms.stopping import stoppable
 
 Id = TypeVar("Id", bound=Hashable)
 
@@ -67,7 +68,7 @@ class Numbering(Generic[Id]):
         """Each pair's neighbours, itself included if it has a loop. Refuses a one-way edge."""
         neighbours = self.directed(graph)
         listed_by = dict.fromkeys(self.ids, 0)
-        for id, targets in graph.items():
+        for id, targets in stoppable(graph.items()):
             bit = self._bit[id]
             for target in targets:
                 listed_by[target] |= bit

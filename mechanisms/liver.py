@@ -13,6 +13,7 @@ from mechanisms.bitsets import Id, Numbering, loops, members
 from mechanisms.errors import MechanismError
 from mechanisms.precedence import left_order
 from mechanisms.search import NOBODY, Matcher
+from mechanisms.stopping import stoppable
 
 COMMITTED = "committed"
 TRANSFORMED = "transformed"
@@ -75,7 +76,7 @@ def liver(
         return bool(best)
 
     transformed = 0
-    for pair in first_order:
+    for pair in stoppable(first_order):
         if commit(1, pair):
             continue
         if consenting >> pair & 1:
@@ -83,7 +84,7 @@ def liver(
             graph.add(pair, acceptable[pair] & (precedes[pair] | transformed))
         steps.append(Step(1, ids[pair], TRANSFORMED if transformed >> pair & 1 else SKIPPED))
     # A transformed pair can no longer give a left lobe, so rank alone orders its matches here too.
-    for id in second_order:
+    for id in stoppable(second_order):
         pair = numbering.number[id]
         if transformed >> pair & 1 and not commit(2, pair):
             steps.append(Step(2, id, SKIPPED))

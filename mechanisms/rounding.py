@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from hashlib import sha256
 from itertools import count
 
+from mechanisms.stopping import stoppable
+
 # Given n, returns each of 0 to n - 1 with equal probability.
 Dice = Callable[[int], int]
 
@@ -51,7 +53,7 @@ def round_assignment(
                 undecided.setdefault(giver, {})[~taker] = amount
                 undecided.setdefault(~taker, {})[giver] = amount
 
-    for start, edges in undecided.items():
+    for start, edges in stoppable(undecided.items()):
         path = {start: 0}
         while edges:
             cycle = _walk_to_a_cycle(undecided, path)

@@ -10,6 +10,7 @@ Edmonds (1965), "Paths, trees, and flowers", with the labels of Gabow (1976).
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from mechanisms.bitsets import Id, Numbering, loops, lowest, members
+from mechanisms.stopping import stoppable
 
 NOBODY = -1
 
@@ -206,7 +207,7 @@ class Matcher:
         No later path can leave a failed tree once inside it, so each is searched only once.
         """
         failed = []
-        for vertex in members(wanted):
+        for vertex in stoppable(members(wanted)):
             if tree := self.cover(vertex, avoid):
                 failed.append(tree)
                 avoid |= tree.outer | tree.inner

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from mechanisms.bitsets import lowest, members
+from mechanisms.stopping import stoppable
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def fair_shares(sizes: Sequence[int], contested: Sequence[int]) -> list[Share]:
         miss = Fraction(len(rivals) - supply.bit_count(), sum(map(sizes.__getitem__, rivals)))
         unit, step = miss.denominator, miss.numerator
         network = _Network(contested, supply, unit)
-        for component in rivals:
+        for component in stoppable(rivals):
             network.deliver(component, max(0, unit - step * sizes[component]))
         if starved := network.starved:
             pending.append(([it for it in rivals if it in starved], supply))

@@ -1,7 +1,7 @@
 """The pairs that several hospitals have reported."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,6 +12,8 @@ Graph = Mapping[str, Collection[str]]
 Gifts = Mapping[str, frozenset[str]]
 # Each pair gives to the next, and the last to the first.
 Cycle = tuple[str, ...]
+# A cycle's weight in an objective, in whole numbers. In a tie-break it is -1, 0 or 1.
+CycleWeight = Callable[[Cycle], int]
 # Groups of pairs that share no pair, each with how many of them must be matched.
 Floors = Mapping[tuple[str, ...], int]
 

@@ -3,14 +3,13 @@
 This is the part that stays light; `programs` brings in the solver when cycles compete.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from random import Random
 
 from mechanisms.errors import MechanismError
-from mechanisms.hospitals.market import Cycle, Floors, Gifts, covered
+from mechanisms.hospitals.market import Cycle, CycleWeight, Floors, Gifts, covered
+from mechanisms.stopping import stoppable
 
-# A cycle's worth, in whole numbers. One cycle's tie-break is -1, 0 or 1.
-Merit = Callable[[Cycle], int]
 MOST_CYCLES = 5_000_000  # about 2 GB
 
 
@@ -19,7 +18,7 @@ def list_cycles(gifts: Gifts, pairs: Sequence[str], max_cycle: int) -> list[Cycl
     later = set(pairs)
     place = {pair: at for at, pair in enumerate(pairs)}.__getitem__
     cycles: list[Cycle] = []
-    for first in pairs:
+    for first in stoppable(pairs):
         later.remove(first)
         givers = {pair for pair in later if first in gifts[pair]}
         for second in sorted(later & gifts[first], key=place) if givers else ():
@@ -31,7 +30,7 @@ def list_cycles(gifts: Gifts, pairs: Sequence[str], max_cycle: int) -> list[Cycl
         if len(cycles) > MOST_CYCLES:
             raise MechanismError(
                 f"One step has over {MOST_CYCLES:,} possible cycles among {len(pairs):,} pairs, "
-                "which is too many to hold. Use --max-cycle 2, or a smaller pool."
+                "which is too many to hold. Allow two-way swaps only, or match a smaller pool."
             )
     return cycles
 
@@ -39,8 +38,8 @@ def list_cycles(gifts: Gifts, pairs: Sequence[str], max_cycle: int) -> list[Cycl
 def draw_packing(
     cycles: Sequence[Cycle],
     rng: Random,
-    worth: Merit = len,
-    tie_break: Merit = lambda cycle: 0,
+    worth: CycleWeight = len,
+    tie_break: CycleWeight = lambda cycle: 0,
     floors: Floors | None = None,
 ) -> list[Cycle] | None:
     """Disjoint cycles that meet the floors, with the most worth and then the most tie-break.

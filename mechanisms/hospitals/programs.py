@@ -5,35 +5,37 @@ from random import Random
 
 import numpy as np
 
-from mechanisms.hospitals.market import Cycle, Floors
-from mechanisms.hospitals.packing import Merit
+from mechanisms.hospitals.market import Cycle, CycleWeight, Floors
 from mechanisms.optimal.highs import branch
 from mechanisms.optimal.program import Program
 from mechanisms.optimal.search import Level, Space
 from mechanisms.optimal.watch import Watch
+from mechanisms.stopping import SearchStopped, should_stop
 
 # Proving the best of many nearly equal perturbed weights is slow, and of no use to anyone.
 MOST_PERTURBED = 500
 
 
 def solve_packing(
-    cycles: list[Cycle], rng: Random, worth: Merit, tie_break: Merit, floors: Floors
+    cycles: list[Cycle], rng: Random, worth: CycleWeight, tie_break: CycleWeight, floors: Floors
 ) -> list[Cycle] | None:
     """See `draw_packing`. The solver meets cycles and pairs in a random order."""
     rng.shuffle(cycles)
     program = _program(cycles, floors)
     # A packing has at most members / 2 cycles, so neither the tie-break nor the noise can add up
     # to one unit of the term before it.
-    merits = np.array([worth(c) * program.members + tie_break(c) for c in cycles], dtype=float)
+    objective = np.array([worth(c) * program.members + tie_break(c) for c in cycles], dtype=float)
+    deadline = Watch(stop=should_stop)
     if len(cycles) <= MOST_PERTURBED:
         noise = np.array([rng.random() for _ in cycles]) / program.members
-        chosen = branch(program, merits + noise, Watch()).chosen
+        found = branch(program, objective + noise, deadline)
+        chosen, proven = found.chosen, found.complete
     else:
-        level = Level(Space.whole(program), merits, None, "cycles").solve(Watch())
-        if not level.proven:
-            # The engine answers Ctrl-C with its best plan so far, which is no result here.
-            raise KeyboardInterrupt
-        chosen = level.plan
+        level = Level(Space.whole(program), objective, None, "cycles").solve(deadline)
+        chosen, proven = level.plan, level.proven
+    if not proven:
+        # The engine answers with its best plan so far, which is no result here.
+        raise KeyboardInterrupt if deadline.interrupted else SearchStopped
     return None if chosen is None else [cycles[column] for column in chosen]
 
 

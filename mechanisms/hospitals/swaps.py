@@ -11,6 +11,7 @@ from random import Random
 from mechanisms.bitsets import members
 from mechanisms.hospitals.market import Cycle, Floors, Gifts
 from mechanisms.search import NOBODY, Matcher
+from mechanisms.stopping import stoppable
 
 
 def draw_swaps(
@@ -53,7 +54,7 @@ def draw_swaps_with_floors(
     for couple in couples:
         matcher.match(*couple)
     matcher.bound = required
-    if any(matcher.mate[v] == NOBODY and matcher.cover(v) for v in members(required)):
+    if any(matcher.mate[v] == NOBODY and matcher.cover(v) for v in stoppable(members(required))):
         return None
     return matcher.exchanges(order)
 
@@ -64,7 +65,8 @@ def _serve_at_random(
     """The pairs that have a partner, in the order drawn, and their matching by place in it."""
     present = frozenset(pairs)
     partners = {
-        pair: [other for other in gifts[pair] & present if pair in gifts[other]] for pair in pairs
+        pair: [other for other in gifts[pair] & present if pair in gifts[other]]
+        for pair in stoppable(pairs)
     }
     order = [pair for pair in pairs if partners[pair]]
     rng.shuffle(order)

@@ -9,12 +9,11 @@ from math import inf
 
 from registry.clinical.verdict import CONFLICT, REVIEW, Judge
 from registry.model import CheckError, Exchange, Options, Pool, Run, Transplant
+from registry.model.details import OptimalDetails
+from registry.model.mechanisms import Swapping, details_of, mechanism_named
 from registry.model.people import RIGHT
 from registry.model.pool import LIVER
 from registry.model.run import CHAIN, CYCLE, DIRECT
-
-# The mechanisms in which a compatible kidney pair may swap, if it consents and loses nothing.
-_SWAPS_ON_CONSENT = ("optimal", "credit")
 
 
 def check(run: Run, pool: Pool) -> None:
@@ -31,7 +30,8 @@ def find_problems(run: Run, pool: Pool) -> list[str]:
     served = {gift.patient for exchange in run.exchanges for gift in exchange.transplants}
     if sorted(run.unmatched) != sorted(pool.pairs.keys() - served):
         problems.append("The list of unmatched pairs is not the pairs left without a transplant.")
-    for number, other in enumerate(run.details.get("alternatives", ()), start=1):
+    details = details_of(run, OptimalDetails)
+    for number, other in enumerate(details.get("alternatives", ()) if details else (), start=1):
         exchanges = [Exchange.from_json(exchange) for exchange in other["exchanges"]]
         problems += [f"Alternative {number}: {problem}" for problem in checker.plan(exchanges)]
     return problems
@@ -41,7 +41,7 @@ class Checker:
     """Each method yields a sentence for every fault that it finds."""
 
     def __init__(self, pool: Pool, mechanism: str, options: Options) -> None:
-        self.pool, self.mechanism, self.options = pool, mechanism, options
+        self.pool, self.mechanism, self.options = pool, mechanism_named(mechanism), options
         self.judge = Judge(pool)
 
     def plan(self, exchanges: Sequence[Exchange]) -> Iterator[str]:
@@ -100,11 +100,11 @@ class Checker:
                 yield "the chain does not run unbroken from a non-directed donor."
         elif on_behalf_of != [patients[-1], *patients[:-1]] or exchange.closing_donor:
             yield "the cycle does not close."
-        longest_chain = self.options.max_chain or int(self.mechanism == "altruistic")
+        limits = self.mechanism.limits(self.options)
         shortest, longest = {
             DIRECT: (1, 1),
-            CYCLE: (2, 2 if self.options.max_cycle is None else self.options.max_cycle),
-            CHAIN: (1, longest_chain),
+            CYCLE: (2, limits.cycle),
+            CHAIN: (1, limits.chain),
         }.get(exchange.kind, (1, 0))
         if not shortest <= len(gifts) <= longest:
             yield f"a {exchange.kind} of {len(gifts)} is outside the run's limits."
@@ -129,12 +129,13 @@ class Checker:
             own = min((gift.lobe == RIGHT, -inf if top else self._rank(gift)) for gift in direct)
             # The lobe that closes a chain is not yet known, and is a left one unless agreed anew.
             content = (given is not None and given.lobe == RIGHT, self._rank(received)) <= own
-        elif self.mechanism in _SWAPS_ON_CONSENT:
+        elif self.mechanism.compatible_pairs is Swapping.ON_CONSENT:
             content = bool(pair.will_swap) and self._score(received) >= max(
                 map(self._score, direct)
             )
         else:
-            content = self.mechanism == "altruistic" and pair.will_swap is not False
+            asked = self.mechanism.compatible_pairs is Swapping.UNLESS_DECLINED
+            content = asked and pair.will_swap is not False
         if not content:
             yield f"compatible pair {pair.id} has not agreed to this in place of its own donor."
 

@@ -1,25 +1,29 @@
 """From a pool and options to a checked run."""
 
 import secrets
+from collections.abc import Callable
 from dataclasses import replace
 
 from mechanisms.errors import MechanismError
+from mechanisms.stopping import SearchStopped, check_stop, stop_when
 from registry.clinical.edges import build_edges
 from registry.matching.checker import check
-from registry.matching.problem import Problem, Progress, silent
+from registry.matching.problem import Problem, Progress, Proposal, silent
 from registry.matching.subgraphs import SUBGRAPHS
 from registry.matching.table import (
     LARGEST_SEED,
     MECHANISMS,
     Mechanism,
+    adapter_of,
     check_options,
     mechanism_named,
 )
-from registry.model import Exchange, Options, Pool, Run, UnsuitableError
+from registry.model import Exchange, Options, Pool, Run, StoppedError, UnsuitableError
+from registry.model.details import SearchDetails
 from registry.model.edges import Edges
 from registry.model.ids import name_some, natural_key, natural_order
 from registry.model.run import CHAIN, CYCLE, DIRECT
-from registry.model.stop import Stop, as_callable
+from registry.model.stop import Stop, as_callable, never
 
 
 def solve(
@@ -66,16 +70,29 @@ def resolve_options(row: Mechanism, options: Options, pool: Pool) -> Options:
         )
     seed = secrets.randbelow(LARGEST_SEED + 1) if options.seed is None else options.seed
     options = replace(options, seed=seed if row.random else None)
-    if hasattr(row.adapter, "resolve_options"):
-        options = row.adapter.resolve_options(options, pool)
+    adapter = adapter_of(row)
+    if hasattr(adapter, "resolve_options"):
+        options = adapter.resolve_options(options, pool)
     return options
 
 
-def run_mechanism(row: Mechanism, problem: Problem) -> Run:
+def _propose(row: Mechanism, problem: Problem) -> Proposal:
+    run: Callable[[Problem], Proposal] = adapter_of(row).run
     try:
-        proposal = row.adapter.run(problem)
+        # A search that always has a plan to give polls `problem.stop` for itself.
+        if problem.stop is never or row.reports(SearchDetails):
+            return run(problem)
+        with stop_when(problem.stop):
+            check_stop()
+            return run(problem)
+    except SearchStopped:
+        raise StoppedError(f"{row.name} was stopped before it had a result.") from None
     except MechanismError as error:
         raise UnsuitableError(str(error)) from error
+
+
+def run_mechanism(row: Mechanism, problem: Problem) -> Run:
+    proposal = _propose(row, problem)
     pool = problem.pool
     ordered = sorted(map(_from_first_pair, proposal.exchanges), key=_place)
     exchanges = tuple(replace(it, number=number) for number, it in enumerate(ordered, start=1))
@@ -99,7 +116,7 @@ def run_mechanism(row: Mechanism, problem: Problem) -> Run:
     run = Run(
         pool.name,
         row.name,
-        problem.options,
+        replace(problem.options, write_model=None),
         exchanges,
         tuple(unmatched),
         proposal.details,

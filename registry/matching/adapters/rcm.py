@@ -4,7 +4,9 @@ from mechanisms.rcm import rcm
 from registry.matching.adapters._hospitals import prepare, propose, resolve_options
 from registry.matching.problem import Problem, Proposal
 
-__all__ = ["resolve_options", "run"]
+__all__ = ["resolve_options", "run", "settle"]
+
+settle = resolve_options  # its name in the first release
 
 
 def run(problem: Problem) -> Proposal:

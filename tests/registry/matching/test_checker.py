@@ -9,6 +9,7 @@ from tests.pools import listed_pool
 ARCS = {"A": "BK", "B": "AC", "C": "A", "K": "AK", "N": "A"}
 KIDNEY = listed_pool(ARCS, non_directed="N")
 DIRECT = Exchange("direct", (Transplant("dK", "K"),))
+EMPTY_ALTERNATIVE = {"proven": True, "objectives": [], "alternatives": [{"exchanges": []}]}
 
 
 def gifts(text):
@@ -46,7 +47,7 @@ def cycle(text):
         ([cycle("dA>K dK>A")], {"mechanism": "priority"}, "K has not agreed"),
         ([DIRECT], {"unmatched": ("A",)}, "unmatched"),
         ([DIRECT], {"require": ("A",)}, "Required pair A"),
-        ([DIRECT], {"details": {"alternatives": [{"exchanges": []}]}}, "Alternative 1"),
+        ([DIRECT], {"details": EMPTY_ALTERNATIVE}, "Alternative 1"),
     ],
 )
 def test_a_faulty_kidney_result_is_caught(exchanges, options, message):
