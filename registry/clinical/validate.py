@@ -17,7 +17,7 @@ from registry.model.pool import DERIVED, KIDNEY, LISTED, LIVER
 Places = Mapping[tuple[str, str], Place]
 
 
-def validate(pool: Pool, places: Places | None = None) -> None:
+def validate(pool: Pool, places: Places | None = None, stored: Pool | None = None) -> None:
     """Refuse a pool whose records contradict the rules, or do not let them be applied."""
     if pool.settings.hla_table_text:
         from registry.clinical.hla import Crossmatcher

@@ -28,6 +28,7 @@ class Verdict(NamedTuple):
     cause: str
     reason: str
     lobe: str | None = None
+    flags: tuple[str, ...] = ()
 
 
 class Judge:

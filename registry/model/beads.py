@@ -1,5 +1,6 @@
 """A patient's antibody table, as the laboratory exported it, and the text that stores it."""
 
+import re
 from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
@@ -33,6 +34,11 @@ def decode_beads(text: str | None) -> list[Bead]:
         )
         for name, mfi, cutoff, drawn in (line.split("\t") for line in (text or "").splitlines())
     ]
+
+
+def latest_serum(text: str | None) -> date | None:
+    dates = re.findall(r"\t([0-9]{4}-[0-9]{2}-[0-9]{2})$", text or "", re.MULTILINE)
+    return date.fromisoformat(max(dates)) if dates else None
 
 
 def _number(value: float | None) -> str:

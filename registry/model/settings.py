@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from os.path import expanduser, isfile
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +14,21 @@ MEANINGS = {
     "grwr_percent": "Smallest graft as a share of the patient's weight, under grwr",
     "slv_percent": "Smallest graft as a share of the standard liver volume, under slv-*",
     "remnant_percent": "Share of the liver that a donor must keep",
-    "large_graft_percent": "A graft above this share of the patient's weight is warned of",
-    "adult_age": "From this age a patient is given no left lateral graft",
+    "large_graft_percent": "A graft above this share of the patient's weight needs review",
+    "adult_age": "From this age a person may donate, and is given no left lateral graft",
     "score_rule": "Score of a link that has none: constant, uk-style or optn-style",
     "sensitised_cpra": "The cPRA from which the sensitised objective counts a patient",
-    "hla_table": "Your own rel_dna_ser.txt, which is copied into the pool; empty for none",
+    "hla_table": "WHO's or HATS's allele tables, separated by commas; copied into the pool",
+    "allele_antibodies": "Whether an allele antibody may bind its siblings: related or exact",
+    "mfi_cutoff": "The MFI from which a bead with no cutoff of its own is positive",
+    "sera": "Which of a patient's sera count: all or latest",
+    "serum_days": "A latest serum older than this many days is warned of",
 }
 _CHOICES = {
     "graft_rule": ("grwr", "slv-urata", "slv-um"),
     "score_rule": ("constant", "uk-style", "optn-style"),
+    "allele_antibodies": ("related", "exact"),
+    "sera": ("all", "latest"),
 }
 # The lower bounds catch a fraction typed for a percentage, which would let any graft through.
 _RANGES = {
@@ -31,8 +38,12 @@ _RANGES = {
     "large_graft_percent": (1, 20),
     "adult_age": (0, 120),
     "sensitised_cpra": (1, 100),
+    "mfi_cutoff": (1, 30_000),
+    "serum_days": (1, 3650),
 }
 _LARGEST_HLA_TABLE = 32 << 20
+# Parts the files in `hla_table_text`. It is a comment, so the joined text is a table too.
+NEXT_TABLE = "\n# graft: next table\n"
 
 
 @dataclass(frozen=True)
@@ -48,6 +59,12 @@ class Settings:
     hla_table: str = ""
     # Kept with the pool, so that a run can be replayed after the file has changed or gone.
     hla_table_text: str = field(default="", repr=False)
+    allele_antibodies: str = "related"
+    mfi_cutoff: float | None = None
+    sera: str = "all"
+    serum_days: float = 90
+    # Set by clinical.overrides. From then on, an override with no `covers` covers nothing.
+    stamped: bool = field(default=False, compare=False, repr=False)
 
     def shown(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in MEANINGS}
@@ -60,10 +77,14 @@ class Settings:
             text = str(value).strip()
             if key in _CHOICES:
                 changes[key] = _choice(key, text)
+            elif key == "mfi_cutoff" and (value is None or text.lower() in ("", "none")):
+                changes[key] = None
             elif key in _RANGES:
                 changes[key] = _number(key, text)
             elif key == "hla_table":
-                changes.update(hla_table=Path(text).name, hla_table_text=_table_text(text))
+                paths = table_paths(value)
+                changes[key] = ",".join(Path(path).name for path in paths)
+                changes["hla_table_text"] = NEXT_TABLE.join(map(_table_text, paths))
             else:
                 close = get_close_matches(key, MEANINGS, n=1)
                 hint = f"Did you mean {close[0]}? " if close else ""
@@ -90,14 +111,22 @@ def _number(key: str, text: str) -> float:
     return int(number) if number.is_integer() else number
 
 
+def table_paths(value: object) -> list[str]:
+    """The files that a value of `hla_table` names: a list, or text with commas between them."""
+    if isinstance(value, list | tuple):
+        return list(map(str, value))
+    text = str(value or "").strip()
+    if isfile(expanduser(text)):  # its own name may hold a comma
+        return [text]
+    return [path.strip() for path in text.split(",") if path.strip()]
+
+
 def _table_text(path: str) -> str:
-    if not path:
-        return ""
     try:
         with Path(path).expanduser().open(encoding="utf-8-sig") as file:
             text = file.read(_LARGEST_HLA_TABLE + 1)
     except (OSError, UnicodeError) as error:
         raise UsageError(f"hla_table: cannot read {path} ({error}). Check the path.") from error
     if not text.strip() or len(text) > _LARGEST_HLA_TABLE:
-        raise UsageError(f"hla_table: {path} is empty or over 32 MB. Give a rel_dna_ser.txt.")
+        raise UsageError(f"hla_table: {path} is empty or over 32 MB. Check the file.")
     return text

@@ -3,13 +3,15 @@
 import hashlib
 import json
 import zlib
+from collections.abc import Callable, Mapping
 
 from registry.model import CheckError, Donor, Hospital, Link, Pair, Pool, Settings
+from registry.model.edges import Edges
 from registry.model.records import json_of, record_from
 from registry.store.database import FORMAT, Transaction
 
 
-def encode(pool: Pool) -> bytes:
+def encode(pool: Pool, edges: Edges | None = None) -> bytes:
     """Equal pools give equal bytes."""
     links = [pool.links[key] for key in sorted(pool.links)]
     document = {
@@ -43,6 +45,16 @@ def decode(encoded: bytes) -> Pool:
         has_antibodies=document["has_antibodies"],
         periods=tuple(document["periods"]),
     )
+
+
+def rewrite(
+    encoded: bytes,
+    change: Callable[[Pool], Pool],
+    donors: Mapping[str, str],
+    pairs: Mapping[str, str],
+) -> bytes:
+    """The snapshot of the changed pool. `donors` and `pairs` give the new id of each renamed."""
+    return encode(change(decode(encoded)))
 
 
 def keep_snapshot(transaction: Transaction, encoded: bytes) -> str:

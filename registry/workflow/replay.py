@@ -14,6 +14,7 @@ IDENTICAL = "identical"
 EQUALLY_GOOD = "equally-good"
 DIFFERENT = "different"
 SKIPPED = "skipped"
+OLDER_RULES = "older-rules"
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,14 @@ class Verification:
     run: str | None
     replay: str
     problems: tuple[str, ...]
+    differences: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return not self.problems
+
+
+def as_the_run_saw_it(run: Run, snapshot: Pool) -> Pool:
+    return snapshot
 
 
 def check_and_replay(

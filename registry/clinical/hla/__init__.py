@@ -1,5 +1,5 @@
 """The HLA virtual crossmatch."""
 
-from registry.clinical.hla.crossmatch import RESULTS, Crossmatcher
+from registry.clinical.hla.matcher import RESULTS, Crossmatch, Crossmatcher, crossmatch
 
-__all__ = ["RESULTS", "Crossmatcher"]
+__all__ = ["RESULTS", "Crossmatch", "Crossmatcher", "crossmatch"]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -119,3 +119,15 @@ def _parsed(parse: Callable[[str], Parsed], text: str | None, column: str) -> Pa
     except ValueError as error:
         fault = Fault(str(error), "Load the corrected cell.", Place(column=column))
         raise DataError([fault]) from error
+
+
+class Crossmatch(NamedTuple):
+    result: str
+    reason: str
+
+
+def crossmatch(
+    donor_hla: str | None, unacceptable_antigens: str | None, **settings: object
+) -> Crossmatch:
+    matcher = Crossmatcher(Settings().with_values(settings))
+    return Crossmatch(*matcher.check(donor_hla, unacceptable_antigens))
