@@ -2,14 +2,14 @@
 // A cycle pattern is many times slower, and would miss direct transplants.
 WITH pair, donors, pairs, COLLECT {
   UNWIND donors AS donor
-  MATCH (donor)-[gift:CAN_DONATE]->(target)
-  WHERE toBoolean($allow_review) OR NOT gift.review
+  MATCH (donor)-[edge:CAN_DONATE]->(target)
+  WHERE toBoolean($allow_review) OR NOT edge.review
   RETURN target
 } AS receivers
 WITH pair, donors, pairs, COLLECT {
-  MATCH (pair)<-[gift:CAN_DONATE]-(giver)<-[:HAS_DONOR]-(partner)
+  MATCH (pair)<-[edge:CAN_DONATE]-(giver)<-[:HAS_DONOR]-(partner)
   WHERE partner IN receivers AND partner IN pairs
-    AND (toBoolean($allow_review) OR NOT gift.review)
+    AND (toBoolean($allow_review) OR NOT edge.review)
     AND giver.status = 'active' AND NOT giver.id IN $exclude_donors
   RETURN DISTINCT partner
 } AS partners

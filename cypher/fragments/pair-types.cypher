@@ -2,7 +2,7 @@
 // A type is patient-donor, such as A-O. Of several donors, the group that gives most widely counts.
 // Subtypes count as their group, and a missing blood group leaves the type null.
 WITH pair, donors, [blood IN [pair.patient_blood] + [donor IN donors | donor.donor_blood] |
-  replace(replace(blood, '1', ''), '2', '')] AS groups
+  replace(replace(toString(blood), '1', ''), '2', '')] AS groups
 WITH collect({
   pair: pair,
   donors: donors,

@@ -2,7 +2,7 @@
 // include in-play
 RETURN pair.id AS source, COLLECT {
   UNWIND donors AS donor
-  MATCH (donor)-[gift:CAN_DONATE]->(target)
-  WHERE target IN pairs AND (toBoolean($allow_review) OR NOT gift.review)
+  MATCH (donor)-[edge:CAN_DONATE]->(target)
+  WHERE target IN pairs AND (toBoolean($allow_review) OR NOT edge.review)
   RETURN DISTINCT target.id
 } AS targets

@@ -1,4 +1,4 @@
-// Each pair in play, with the reciprocal gifts, and those of the three-way cycles in which two
+// Each pair in play, with the reciprocal transplants, and those of the three-way cycles in which two
 // pairs of one hospital stand in for a reciprocal pair.
 // include in-play
 // include pair-types
@@ -12,4 +12,4 @@ WITH typed, [
   {source: 'O-B', target: 'B-A'},
   {source: 'B-A', target: 'A-O'}
 ] AS arcs
-// include gifts-by-type
+// include transplants-by-type

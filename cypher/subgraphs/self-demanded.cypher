@@ -1,5 +1,5 @@
-// Each pair in play, with its gifts to other pairs of its own self-demanded type, such as O-O.
+// Each pair in play, with its transplants to other pairs of its own self-demanded type, such as O-O.
 // include in-play
 // include pair-types
 WITH typed, [type IN ['O-O', 'A-A', 'B-B', 'AB-AB'] | {source: type, target: type}] AS arcs
-// include gifts-by-type
+// include transplants-by-type

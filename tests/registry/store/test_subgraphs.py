@@ -80,7 +80,7 @@ def test_the_liver_example_through_cypher(registry):
     assert matches(registry.subgraph("liver", "reduced")) == set(map(frozenset, first))
 
     run = registry.match("liver", "liver")
-    found = {frozenset(gift.patient for gift in it.transplants) for it in run.exchanges}
+    found = {frozenset(transplant.patient for transplant in it.transplants) for it in run.exchanges}
     assert found == set(map(frozenset, EXPECTED["matching"]))
     right = registry.query("MATCH (d)-[:GIVES_TO {lobe: 'right'}]->() RETURN d.id AS id")
     assert {row["id"] for row in right} == set(EXPECTED["right_lobe_donors"])

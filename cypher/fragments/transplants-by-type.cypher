@@ -12,8 +12,8 @@ RETURN pair.id AS source, COLLECT {
   UNWIND arcs AS arc
   WITH arc.targets AS targets, arc.local AS local
   UNWIND donors AS donor
-  MATCH (donor)-[gift:CAN_DONATE]->(target)
-  WHERE target IN targets AND target <> pair AND (toBoolean($allow_review) OR NOT gift.review)
+  MATCH (donor)-[edge:CAN_DONATE]->(target)
+  WHERE target IN targets AND target <> pair AND (toBoolean($allow_review) OR NOT edge.review)
     AND (NOT local OR target.hospital = pair.hospital)
   RETURN DISTINCT target.id
 } AS targets
