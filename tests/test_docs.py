@@ -29,11 +29,8 @@ def run_console(graft, block):
             rest = rest.partition(piece)[2]
 
 
-@pytest.mark.parametrize(
-    "page", [it for it in PAGES if BLOCK.search(it.read_text())], ids=lambda it: it.name
-)
-def test_the_examples_run(page, registry, graft):
-    blocks = BLOCK.findall(page.read_text())
+def run_examples(blocks, page, registry, graft):
+    """Each page starts after the demo."""
     graft("samples .")
     if not blocks[0][1].startswith("$ graft demo"):
         graft("demo")
@@ -42,9 +39,16 @@ def test_the_examples_run(page, registry, graft):
         if language == "console":
             run_console(graft, block)
         elif language == "python":
-            exec(compile(block, page.name, "exec"), names)
+            exec(compile(block, page, "exec"), names)
         else:
             assert registry.query(block, CYPHER_PARAMETERS), block
+
+
+@pytest.mark.parametrize(
+    "page", [it for it in PAGES if BLOCK.search(it.read_text())], ids=lambda it: it.name
+)
+def test_the_examples_run(page, registry, graft):
+    run_examples(BLOCK.findall(page.read_text()), page.name, registry, graft)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda it: it.name)

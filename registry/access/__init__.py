@@ -1,0 +1,1 @@
+"""Who may do what, and what a hospital sees of a pool."""
