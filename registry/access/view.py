@@ -90,7 +90,9 @@ class View:
         pair_ids = self._ids(changed.pairs, self.pair_ids, whole.pairs)
         donor_ids = self._ids(changed.donors, self.donor_ids, whole.donors)
 
-        def lifted(people: Mapping[str, Person], ids: Names, old: Mapping[str, Person]) -> dict[str, Person]:
+        def lifted(
+            people: Mapping[str, Person], ids: Names, old: Mapping[str, Person]
+        ) -> dict[str, Person]:
             result = dict(old)
             for name, person in people.items():
                 id = ids[name]
@@ -123,7 +125,9 @@ class View:
             ),
         )
 
-    def _ids(self, people: Mapping[str, Person], known: Names, stored: Mapping[str, Person]) -> Names:
+    def _ids(
+        self, people: Mapping[str, Person], known: Names, stored: Mapping[str, Person]
+    ) -> Names:
         ids, taken = dict(known), set(stored)
         # Those who can keep their id choose first.
         for name in sorted(people.keys() - known.keys(), key=lambda it: (it in stored, it)):
@@ -164,7 +168,9 @@ class View:
 def _renamed(person: Person, names: Names, pair_names: Names) -> Person:
     id = names[person.id]
     if isinstance(person, Pair):
-        return person if id == person.id and not person.own_id else replace(person, id=id, own_id=None)
+        return (
+            person if id == person.id and not person.own_id else replace(person, id=id, own_id=None)
+        )
     patient, bridged = (pair_names.get(it or "") for it in (person.patient_id, person.bridged_from))
     if person.bridged_from is not None and bridged is None:
         bridged = "(another hospital's patient)"

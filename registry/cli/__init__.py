@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from registry.cli.output import accept_any_text, printable
+from registry.cli.repeats import refuse_dropped_repeats
 from registry.model import GraftError, UsageError
 from registry.model.spelling import FlagSpelling, spelt_by
 
@@ -53,6 +54,10 @@ _SECTIONS = {
     "Administration": {"db": "db", "user": "user"},
 }
 _MODULES = {name: module for section in _SECTIONS.values() for name, module in section.items()}
+_ONLY_READ = {
+    *("pools", "pairs", "donors", "crossmatch", "solve", "runs", "show", "explain", "verify"),
+    *("history", "ledger", "simulate"),
+}
 
 
 class _Commands(click.Group):
@@ -68,6 +73,14 @@ class _Commands(click.Group):
             import_module(name), cmd_name.replace("-", "_"), None
         )
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, words = super().resolve_command(ctx, args)
+        if command is not None and name not in _ONLY_READ:
+            refuse_dropped_repeats(ctx, command, words)
+        return name, command, words
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, names in _SECTIONS.items():

@@ -18,12 +18,13 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 
 def split_assignments(assignments: Iterable[str], at_last: bool = False) -> dict[str, str]:
-    values = {}
+    values: dict[str, str] = {}
     for assignment in assignments:
         key, equals, value = assignment.rpartition("=") if at_last else assignment.partition("=")
         if not equals or not key.strip():
             raise click.UsageError(f"{assignment!r} must have the form NAME=VALUE.")
-        values[key.strip()] = value
+        if values.setdefault(key.strip(), value) != value:
+            raise click.UsageError(f"{key.strip()!r} is given two values. Keep one of them.")
     return values
 
 

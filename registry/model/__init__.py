@@ -14,6 +14,7 @@ from registry.model.errors import (
     StaleError,
     StoppedError,
     StoreError,
+    UnreachableError,
     UnsuitableError,
     UsageError,
 )
@@ -50,6 +51,7 @@ __all__ = [
     "StoppedError",
     "StoreError",
     "Transplant",
+    "UnreachableError",
     "UnsuitableError",
     "UsageError",
 ]

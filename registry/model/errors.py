@@ -15,6 +15,10 @@ class GraftError(Exception):
         self.option = option
 
 
+class GraftWarning(UserWarning):
+    """Something that was accepted, and that a person should read."""
+
+
 class UsageError(GraftError):
     """An option or argument that makes no sense, whatever the data."""
 
@@ -49,6 +53,10 @@ class CheckError(GraftError):
 
 class StoreError(GraftError):
     """The database cannot be reached, or refused the work."""
+
+
+class UnreachableError(StoreError):
+    """The database is down or cannot be reached. The same call may work later."""
 
 
 class ServerError(StoreError):

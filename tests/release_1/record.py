@@ -73,7 +73,9 @@ def flags(command, name):
 def surface(thing):
     """The public attributes of a class, or the parameters of a function."""
     if inspect.isclass(thing):
-        fields = [it.name for it in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
+        fields = (
+            [it.name for it in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
+        )
         return sorted(name for name in {*dir(thing), *fields} if not name.startswith("_"))
     if not inspect.isfunction(thing):
         return []
@@ -83,7 +85,9 @@ def surface(thing):
 
 def public_names(examples):
     code = (block for blocks in examples.values() for kind, block in blocks if kind == "python")
-    for module, names in re.findall(r"from ((?:registry|mechanisms)\S*) import (.*)", "\n".join(code)):
+    for module, names in re.findall(
+        r"from ((?:registry|mechanisms)\S*) import (.*)", "\n".join(code)
+    ):
         yield from ((module, name) for name in names.split(", "))
     for root in ("registry", "mechanisms"):
         found = pkgutil.walk_packages([str(RELEASE / root)], f"{root}.")
