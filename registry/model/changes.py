@@ -2,10 +2,11 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from registry.model.held import Held
 from registry.model.ids import natural_order
 from registry.model.people import Link
 from registry.model.pool import LISTED, Pool
@@ -26,6 +27,9 @@ class Change:
     change: str
     before: Values
     after: Values
+
+    def to_json(self) -> Values:
+        return dict(vars(self))
 
 
 def link_values(link: Link) -> Values:
@@ -61,6 +65,14 @@ def changes_between(before: Pool | None, after: Pool) -> list[Change]:
                 if it := _change(kind, id, values, json_of(news[id]) | links_are):
                     changes.append(it)
     return changes
+
+
+def still_held(held: Sequence[Held], changes: Sequence[Change]) -> tuple[Held, ...]:
+    """A held change lapses when the value that it would replace is itself replaced."""
+    now = {(it.kind, it.id): it.after for it in changes} if held else {}
+    return tuple(
+        it for it in held if now.get((it.kind, it.id), {}).get(it.name, it.before) == it.before
+    )
 
 
 def _pool_values(pool: Pool) -> Values:

@@ -1,6 +1,8 @@
 """Ordering and naming of ids."""
 
+import hashlib
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -19,6 +21,17 @@ def natural_key(text: str) -> tuple[tuple[str | tuple[int, str], ...], str]:
 
 def natural_order(ids: Iterable[str]) -> list[str]:
     return sorted(ids, key=natural_key)
+
+
+def id_digest(pool: str, id: str) -> str:
+    """What is kept of an id that was renamed or erased, so that an old sheet's row is known."""
+    return hashlib.sha256(f"{pool}\0{id}".encode(errors="replace")).hexdigest()[:16]
+
+
+def likeness(id: str) -> str:
+    """The same for ids that differ only in case, spacing or leading zeros."""
+    folded = "".join(unicodedata.normalize("NFKC", id).casefold().split())
+    return _DIGITS.sub(lambda digits: digits[0].lstrip("0") or "0", folded)
 
 
 def name_some(ids: Iterable[str], most: int = 10) -> str:

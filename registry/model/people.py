@@ -13,6 +13,8 @@ DONATED = "donated"
 RETIRED = "retired"
 DIED = "died"
 TRANSPLANTED_ELSEWHERE = "transplanted-elsewhere"
+OPERATED_ON = (TRANSPLANTED, DONATED, TRANSPLANTED_ELSEWHERE)
+WAITING = (ACTIVE, PAUSED, OFFERED)
 
 LEFT_LATERAL = "left-lateral"
 LEFT = "left"
@@ -59,6 +61,10 @@ class Pair:
     patient_key: str | None = None  # one person across pools; stored only as a keyed hash
     orphan: bool | None = None  # their donor has given, and they have not received
     own_id: str | None = None  # the hospital's own id, where `id` had to be Hospital/id
+    transferred_from: str | None = None  # until a sheet of their new hospital has listed them
+    likeness_confirmed: bool | None = None  # not the same person as those with a like id
+    former_ids: str | None = None  # see model.ids.id_digest
+    erased: bool | None = None  # a placeholder
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,10 +89,31 @@ class Donor:
     donor_bmi: float | None = None
     donor_key: str | None = None
     own_id: str | None = None
+    compatible_covers: str | None = None  # what stood in compatible_pair's way when it was declared
+    transferred_from: str | None = None
+    likeness_confirmed: bool | None = None
+    former_ids: str | None = None
+    erased: bool | None = None
+
+
+Person = Pair | Donor
+
+
+def kind_of(person: Person) -> str:
+    return "pair" if isinstance(person, Pair) else "donor"
+
+
+def named(person: Person) -> str:
+    return f"{kind_of(person)} {person.id}"
+
+
+def typed_id(person: Person) -> str:
+    """What names this person in a command."""
+    return person.id if isinstance(person, Pair) else f"donor:{person.id}"
 
 
 class Link(NamedTuple):
-    """What the operator stated about one gift. A tuple, since a pool may hold a million.
+    """What the operator stated about one transplant. A tuple, since a pool may hold a million.
 
     In a listed pool `compatible` is never None: every link that is not a `no` is a `yes`.
     """
@@ -117,7 +144,7 @@ class Hospital:
         return round((self.credits or 0) + self.booked, 9)  # no rounding noise in a ledger
 
 
-# The fields that decide whether a gift is medically possible.
+# The fields that decide whether a transplant is medically possible.
 CLINICAL_FIELDS = frozenset(
     {
         "patient_blood",

@@ -1,14 +1,15 @@
-"""A pool: its people, what was stated about their gifts, and its settings."""
+"""A pool: its people, what was stated about their transplants, and its settings."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from registry.model.errors import NotFoundError
-from registry.model.ids import natural_key, natural_order
-from registry.model.people import ACTIVE, Donor, Hospital, Link, Pair
+from registry.model.held import Held
+from registry.model.ids import id_digest, natural_key, natural_order
+from registry.model.people import ACTIVE, Donor, Hospital, Link, Pair, Person
 from registry.model.questions import OpenQuestion
 from registry.model.settings import Settings
 
@@ -37,6 +38,7 @@ class Pool:
     periods: tuple[str, ...] = ()  # credit periods whose disclosure is booked
     layout: str = ""  # the answers that say how its sheets are read, as TOML
     open_questions: tuple[OpenQuestion, ...] = ()
+    held: tuple[Held, ...] = field(default=(), compare=False)  # no part of a snapshot
     # Only in the snapshot of a run that was made under other rules than today's.
     recorded: "RecordedVerdicts | None" = field(default=None, compare=False, repr=False)
 
@@ -72,6 +74,51 @@ class Pool:
             grouped[self.donors[id].patient_id].append(self.donors[id])
         return {id: tuple(donors) for id, donors in grouped.items()}
 
+    @cached_property
+    def orphans(self) -> tuple[str, ...]:
+        """The patients whose donor has given, and who have not received."""
+        return tuple(natural_order(id for id, pair in self.pairs.items() if pair.orphan))
+
+    def without_orphans(self) -> "Pool":
+        pairs = self.pairs.keys() - self.orphans
+        donors = {id for id, it in self.donors.items() if it.patient_id not in self.orphans}
+        return self.among(pairs, donors) if self.orphans else self
+
+    def everyone(self) -> list[Person]:
+        return [*self.pairs.values(), *self.donors.values()]
+
+    def with_people(self, people: Iterable[Person]) -> "Pool":
+        """These records in place of those with the same ids."""
+        pairs, donors = dict(self.pairs), dict(self.donors)
+        for person in people:
+            if isinstance(person, Pair):
+                pairs[person.id] = person
+            else:
+                donors[person.id] = person
+        return replace(self, pairs=pairs, donors=donors)
+
+    def among(self, pairs: Container[str], donors: Container[str]) -> "Pool":
+        """Some of the people, and the links between them."""
+        return replace(
+            self,
+            pairs={id: pair for id, pair in self.pairs.items() if id in pairs},
+            donors={id: donor for id, donor in self.donors.items() if id in donors},
+            links={k: v for k, v in self.links.items() if k[0] in donors and k[1] in pairs},
+        )
+
+    def formerly(self, kind: str, id: str) -> Person | None:
+        """The pair or donor who had this id before they were renamed or erased."""
+        known = self._by_former_id
+        return known.get((kind == "pair", id_digest(self.name, id))) if known else None
+
+    @cached_property
+    def _by_former_id(self) -> Mapping[tuple[bool, str], Person]:
+        return {
+            (isinstance(person, Pair), digest): person
+            for person in self.everyone()
+            for digest in (person.former_ids or "").split()
+        }
+
     def priority_order(self, second_stage: bool = False) -> list[str]:
         """Pair ids, first served first. The liver's second stage goes by `right_priority`."""
 
@@ -97,9 +144,11 @@ class Pool:
 
     def in_play(self, exclude: Iterable[str] = ()) -> "Pool":
         """What a run sees: active pairs that have an active donor, and active donors of theirs
-        or of nobody, less whom `exclude` names."""
+        or of nobody, less whom `exclude` names. An active orphan is there too, with no donor."""
         excluded = {self.person(id) for id in exclude}
         pairs = {id for id, p in self.pairs.items() if p.status == ACTIVE and p not in excluded}
+        orphans = pairs.intersection(self.orphans)
+        pairs -= orphans
         donors = {
             id: donor
             for id, donor in self.donors.items()
@@ -108,11 +157,7 @@ class Pool:
             and (donor.patient_id is None or donor.patient_id in pairs)
         }
         pairs &= {donor.patient_id for donor in donors.values()}
+        pairs |= orphans
         if len(pairs) == len(self.pairs) and len(donors) == len(self.donors):
             return self
-        return replace(
-            self,
-            pairs={id: pair for id, pair in self.pairs.items() if id in pairs},
-            donors=donors,
-            links={k: v for k, v in self.links.items() if k[0] in donors and k[1] in pairs},
-        )
+        return self.among(pairs, donors)
