@@ -2,9 +2,20 @@
 
 import secrets
 from contextlib import contextmanager
+from pathlib import Path
+
+import yaml
 
 from registry.server.managed import USERNAME, ManagedServer
 from registry.store.database import Address
+
+COMPOSE = Path(__file__).parents[1] / "docker" / "compose.yaml"
+
+
+def container_settings():
+    """Those of docker/compose.yaml, which turn usage reports off."""
+    environment = yaml.safe_load(COMPOSE.read_text())["services"]["neo4j"]["environment"]
+    return {name: value for name, value in environment.items() if name != "NEO4J_AUTH"}
 
 
 def docker_answers():
@@ -28,10 +39,11 @@ def managed_server(home):
 @contextmanager
 def scratch_database(home):
     if docker_answers():
-        from testcontainers.neo4j import Neo4jContainer
+        from testcontainers.community.neo4j import Neo4jContainer
 
         password = secrets.token_hex(16)
-        with Neo4jContainer("neo4j:5.26-community", password=password) as container:
+        container = Neo4jContainer("neo4j:5.26-community", password=password)
+        with container.with_envs(**container_settings()):
             yield Address(container.get_connection_url(), USERNAME, password)
     else:
         with managed_server(home) as server:

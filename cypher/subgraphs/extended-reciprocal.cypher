@@ -1,5 +1,5 @@
-// Each pair in play, with the reciprocal transplants, and those of the three-way cycles in which two
-// pairs of one hospital stand in for a reciprocal pair.
+// Each pair in play, with the reciprocal transplants, and those of the three-way cycles in which
+// two pairs of one hospital stand in for a reciprocal pair.
 // include in-play
 // include pair-types
 WITH typed, [

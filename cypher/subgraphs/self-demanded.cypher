@@ -1,4 +1,4 @@
-// Each pair in play, with its transplants to other pairs of its own self-demanded type, such as O-O.
+// Each pair in play, with its transplants to others of its own self-demanded type, such as O-O.
 // include in-play
 // include pair-types
 WITH typed, [type IN ['O-O', 'A-A', 'B-B', 'AB-AB'] | {source: type, target: type}] AS arcs

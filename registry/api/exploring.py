@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 import cypher
 from registry.api.base import Connected
 from registry.model import NotFoundError, UsageError
+from registry.model.details import ClassDetails, LiverDetails
+from registry.model.mechanisms import MECHANISMS, details_of
+from registry.model.spelling import command
 from registry.store import pools, queries, runs
 from registry.store.database import Row, Transaction
 from registry.store.queries import Answer
@@ -64,7 +67,8 @@ def _check_names(transaction: Transaction, path: str, parameters: Mapping[str, A
     if "pair" in parameters:
         pair = parameters["pair"]
         if pair not in pools.read_people(transaction, str(pool)).pairs:
-            raise NotFoundError(f"Pool {pool!r} has no pair {pair!r}. See graft pairs.")
+            listing = command("pairs", pool=pool)
+            raise NotFoundError(f"Pool {pool!r} has no pair {pair!r}. See {listing}.")
     if not str(parameters.get("limit", 0)).isdecimal():
         raise UsageError("limit must be a whole number.")
     for key in {"run", "first", "second"} & parameters.keys():
@@ -72,13 +76,15 @@ def _check_names(transaction: Transaction, path: str, parameters: Mapping[str, A
         if pool not in (None, run.pool):
             raise NotFoundError(f"Run {run.id} is of pool {run.pool!r}, not {pool!r}.")
         text = cypher.load(path)
-        if "CLASSIFIED" in text and "classes" not in run.details:
+        if "CLASSIFIED" in text and details_of(run, ClassDetails) is None:
+            classing = (name for name, row in MECHANISMS.items() if row.reports(ClassDetails))
             raise NotFoundError(
                 f"Run {run.id} used {run.mechanism}, which has no classes. "
-                "Name a run of priority, egalitarian or altruistic."
+                f"Name a run of {' or '.join(classing)}."
             )
         if "DECIDED" in text:
-            step, steps = str(parameters["step"]), len(run.details.get("steps", ()))
+            liver = details_of(run, LiverDetails)
+            step, steps = str(parameters["step"]), len(liver["steps"]) if liver else 0
             if not (step.isdecimal() and 1 <= int(step) <= steps):
                 has = f"steps 1 to {steps}" if steps else "none; only liver runs have steps"
                 raise NotFoundError(f"Run {run.id} has no step {step}: it has {has}.")

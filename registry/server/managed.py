@@ -2,11 +2,11 @@
 
 import json
 import os
-import socket
+import sys
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -14,11 +14,14 @@ import platformdirs
 import psutil
 
 from registry.model import ServerError
-from registry.server import launch
+from registry.model.spelling import command
+from registry.server import launch, ports, settings, windows
+from registry.server.jars import ensure_jars, listed_jars, neo4j_version
 from registry.server.watcher import Watcher
 
 USERNAME = "neo4j"
 _SECONDS_TO_STOP = 300
+_SECONDS_TO_USUAL_START = 60
 
 
 def default_home() -> Path:
@@ -60,8 +63,12 @@ class ManagedServer:
         self.watcher = watcher or Watcher()
         self.folder = self.home / "neo4j"
         self.password_file = self.home / "password"
-        self.log = self.folder / "logs" / "neo4j.log"
         self._state_file = self.folder / "server.json"
+        self._conf_file = self.folder / "conf" / "neo4j.conf"
+
+    @property
+    def log(self) -> Path:
+        return settings.log_folder(self.folder, self._conf_file) / "neo4j.log"
 
     def status(self) -> State | None:
         """The running server, if there is one."""
@@ -81,6 +88,7 @@ class ManagedServer:
         """The running server, which is started first if need be."""
         running = self.status()
         if running and running.ready:
+            self._mention_new_settings(running)
             return running
         with self._locked():
             running = self.status() or self._launch()
@@ -97,7 +105,8 @@ class ManagedServer:
             self._save(replace(self._state(), ready=False))
             deadline = time.monotonic() + _SECONDS_TO_STOP
             with suppress(psutil.NoSuchProcess):
-                process.terminate()
+                if not (sys.platform == "win32" and windows.interrupt(process.pid)):
+                    process.terminate()
                 while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
                     if time.monotonic() > deadline:
                         raise ServerError(
@@ -122,59 +131,66 @@ class ManagedServer:
                 "Set GRAFT_HOME and GRAFT_CACHE to folders that you can write to."
             ) from error
 
-    def _launch(self) -> State:
-        from registry.server.jars import ensure_jars, listed_jars
+    def _settings(self, state: State) -> dict[str, str]:
+        return settings.settings_for(self.folder, state.bolt, state.http, neo4j_version())
 
+    def _mention_new_settings(self, running: State) -> None:
+        """A server outlives an upgrade of Graft, and would go without its newer safeguards."""
+        with suppress(ServerError, OSError):
+            if settings.read(self._conf_file) == self._settings(running):
+                return
+        self.watcher.say(
+            "The database was started with other settings than today's. "
+            f"To apply them: {command('db', 'stop')}"
+        )
+
+    def _launch(self) -> State:
+        launch.java()  # refuse before a download that would be of no use
+        settings.extra_settings(self.folder)
         jars = ensure_jars(self.cache, listed_jars(), self.watcher)
         self.watcher.say("Starting the database. This takes about ten seconds.")
-        state = self._free_ports(self._state())
-        launch.configure(self.folder, state.bolt, state.http)
+        last = self._state()
+        bolt, http = ports.free_ports((last.bolt, last.http), self.watcher)
+        state = State(bolt, http)
+        chosen = self._settings(state)
+        self._conf_file.parent.mkdir(exist_ok=True)
+        launch.write_private(self._conf_file, settings.as_text(chosen))
         if not self.password_file.exists() and not (self.folder / "data/databases").exists():
             launch.set_first_password(self.folder, self.password_file, jars)
         self.password()
-        # A fresh log, so that "Started." in it can only be about this start.
-        self.log.parent.mkdir(exist_ok=True)
+        # A fresh log, so that its last words can only be about this start.
+        log = self.log
+        log.parent.mkdir(parents=True, exist_ok=True)
         with suppress(FileNotFoundError):
-            self.log.replace(self.log.with_name("neo4j.last.log"))
+            log.replace(log.with_name("neo4j.last.log"))
         self._save(state)
+        offline = chosen[settings.BLOCKLIST] == settings.EVERY_ADDRESS
         with warnings.catch_warnings():
             # The server is meant to outlive this process.
             warnings.simplefilter("ignore", ResourceWarning)
-            pid = launch.spawn(self.folder, jars, self.log).pid
+            pid = launch.spawn(self.folder, jars, log, neo4j_version(), offline).pid
         return self._save(replace(state, pid=pid))
 
     def _wait_until_ready(self, state: State) -> State:
         """No time limit: recovering a large store after a crash takes as long as it takes."""
-        # Until it has become Java, a new process still has this one's command line.
-        grace = time.monotonic() + 1
-        while " Started." not in (log := self.log.read_text(encoding="utf-8", errors="replace")):
-            if self._process() is None and time.monotonic() > grace:
+        others = [state.http] if settings.serves_http(self._conf_file) else []
+        began, is_late = time.monotonic(), False
+        while not ((process := self._process()) and ports.is_serving(process, state.bolt, others)):
+            waited = time.monotonic() - began
+            # Until it has become Java, a new process still has this one's command line.
+            if process is None and waited > 1:
+                words = launch.last_words(self.log.read_text(encoding="utf-8", errors="replace"))
                 raise ServerError(
-                    f"The database stopped while starting: {launch.last_words(log)} "
-                    f"The whole log is in {self.log}."
+                    f"The database stopped while starting: {words} The whole log is in {self.log}."
                 )
+            if waited > _SECONDS_TO_USUAL_START and not is_late:
+                self.watcher.say(f"The database is still starting. Its log is {self.log}.")
+                is_late = True
             time.sleep(0.1)
-        self.watcher.say("The database stays running in the background. Stop it: graft db stop")
+        self.watcher.say(
+            f"The database stays running in the background. Stop it: {command('db', 'stop')}"
+        )
         return self._save(replace(state, ready=True))
-
-    def _free_ports(self, last: State) -> State:
-        ports = []
-        with ExitStack() as held:
-            for port in (last.bolt, last.http):
-                listener = held.enter_context(socket.socket())
-                if os.name != "nt":
-                    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-                try:
-                    listener.bind(("127.0.0.1", port))
-                except OSError:
-                    listener.bind(("127.0.0.1", 0))
-                    self.watcher.say(
-                        f"Port {port} is taken, so the database moves to "
-                        f"{listener.getsockname()[1]}."
-                    )
-                listener.listen()
-                ports.append(listener.getsockname()[1])
-        return State(bolt=ports[0], http=ports[1])
 
     def _process(self) -> psutil.Process | None:
         """Known by its command line, so a stale pid never stands for another program."""
@@ -185,7 +201,8 @@ class ManagedServer:
         for candidate in [pid] if pid else psutil.pids():
             with suppress(psutil.Error):
                 process = psutil.Process(candidate)
-                if {launch.SERVER_CLASS, f"--home-dir={self.folder}"} <= set(process.cmdline()):
+                words = set(process.cmdline())
+                if f"--home-dir={self.folder}" in words and words & launch.SERVER_CLASSES:
                     return process
         return None
 

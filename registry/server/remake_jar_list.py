@@ -1,23 +1,25 @@
-"""Rewrite `jars.txt`, to move to another Neo4j: `python -m registry.server.remake_jar_list`."""
+"""Rewrite `jars.txt` for another Neo4j: `python -m registry.server.remake_jar_list VERSION`."""
 
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from jgo.maven import Artifact, Dependency
+from jgo.maven import Artifact, Dependency, MavenContext
 
-from registry.server.jars import JAR_LIST, maven_context, sha256
+from registry.server.download import repository_url
+from registry.server.jars import JAR_LIST, neo4j_version, sha256
 
-NEO4J = ("org.neo4j", "neo4j", "5.26.30")
 BROWSER = ("org.neo4j.client", "neo4j-browser", "5.24.0")
 
 
-def main() -> None:
+def main(neo4j_release: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        maven = maven_context(Path(folder))
+        remote = {"maven": repository_url()}
+        maven = MavenContext(repo_cache=Path(folder), local_repos=[], remote_repos=remote)
         neo4j, browser = (
             maven.project(group, name).at_version(version).artifact()
-            for group, name, version in (NEO4J, BROWSER)
+            for group, name, version in (("org.neo4j", "neo4j", neo4j_release), BROWSER)
         )
         _, needed = maven.resolver.resolve([Dependency(neo4j)])
         artifacts = [neo4j, browser] + [
@@ -36,4 +38,4 @@ def _line(artifact: Artifact) -> str:
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1] if sys.argv[1:] else neo4j_version())

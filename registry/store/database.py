@@ -1,11 +1,11 @@
-"""The connection: transactions, the format version, and the driver's errors in plain words."""
+"""The connection: transactions, their retries, and the format version."""
 
 import logging
-import re
+import random
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import neo4j
@@ -13,6 +13,8 @@ from neo4j import exceptions
 
 import cypher
 from registry.model import Actor, StoreError, UsageError
+from registry.store import failures
+from registry.store.address import Address as Address
 
 FORMAT = 1
 Result = TypeVar("Result")
@@ -20,20 +22,6 @@ Row = dict[str, Any]
 
 # Without a handler, the driver's own log of a lost connection would repeat our message.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
-
-
-@dataclass(frozen=True)
-class Address:
-    uri: str
-    username: str
-    password: str | None = field(repr=False)
-    database: str | None = None
-    managed: bool = False
-
-    @property
-    def shown(self) -> str:
-        """The URI, without any password that was typed into it."""
-        return re.sub(r"(?<=//).*@", "", self.uri)
 
 
 class Transaction:
@@ -54,6 +42,7 @@ class Database:
     def __init__(self, address: Address) -> None:
         self.address = address
         self._actor: Actor | None = None
+        self._original = self
         auth = None if address.password is None else (address.username, address.password)
         try:
             self._driver = neo4j.GraphDatabase.driver(
@@ -61,16 +50,16 @@ class Database:
                 auth=auth,
                 notifications_min_severity="OFF",
                 telemetry_disabled=True,
-                connection_timeout=15,
-                # A cluster needs time to elect a leader; a lost managed server will not return.
-                max_transaction_retry_time=3 if address.managed else 30,
+                connection_timeout=5,
+                connection_acquisition_timeout=20,
+                # A kept connection may date from before a restart of the server.
+                liveness_check_timeout=0,
             )
         except (exceptions.DriverError, ValueError) as error:
             raise StoreError(
                 f"NEO4J_URI cannot be {address.shown!r}. Give one such as neo4j://host:7687, with "
                 "the user in NEO4J_USERNAME and the password in NEO4J_PASSWORD."
             ) from error
-        # In a cluster, bookmarks make each read wait for this connection's earlier writes.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         try:
             self._has_schema = self._check_format()
@@ -92,30 +81,61 @@ class Database:
         self._driver.close()
 
     def read(self, work: Callable[[Transaction], Result]) -> Result:
-        with self.session(write=False) as session:
-            return session.execute_read(lambda inner: work(Transaction(inner, self.actor)))
+        return self._transact(lambda inner: work(Transaction(inner, self.actor)), write=False)
 
     def write(self, work: Callable[[Transaction], Result]) -> Result:
-        """All or nothing. The driver may run `work` again, so it must change nothing else."""
-        with self.session(write=True) as session:
-            if not self._has_schema:
-                for statement in cypher.load("store/schema").split(";")[:-1]:
-                    session.execute_write(_run_whole, statement)
-                self._has_schema = True
-            return session.execute_write(lambda inner: work(Transaction(inner, self.actor)))
+        """All or nothing. `work` may be run again, so it must change nothing else."""
+        if not self._original._has_schema:
+            self._create_schema()
+            self._original._has_schema = True
+        return self._transact(lambda inner: work(Transaction(inner, self.actor)), write=True)
 
     @contextmanager
     def session(self, write: bool) -> Iterator[neo4j.Session]:
         """The server itself refuses every change in a session that is not for writing."""
+        with self._plain_errors(write), self._session(write) as session:
+            yield session
+
+    def _create_schema(self) -> None:
+        *statements, wait, _ = cypher.load("store/schema").split(";")
+        self._transact(lambda inner: [inner.run(it).consume() for it in statements], write=True)
+        self._transact(lambda inner: inner.run(wait).consume(), write=True)
+
+    def _transact(self, work: Callable[[neo4j.Transaction], Result], write: bool) -> Result:
+        """The driver's own retries would wait as long for a dead server as for a deadlock."""
+        first_failure, pause = None, 0.1
+        with self._plain_errors(write):
+            while True:
+                try:
+                    with self._session(write) as session, session.begin_transaction() as inner:
+                        return work(inner)
+                except (exceptions.Neo4jError, exceptions.DriverError) as error:
+                    first_failure = first_failure or time.monotonic()
+                    if time.monotonic() - first_failure >= failures.patience(error, self.address):
+                        raise
+                time.sleep(pause * random.uniform(0.5, 1.5))
+                pause = min(2 * pause, 2)
+
+    def _session(self, write: bool) -> neo4j.Session:
+        if self.address.routed and not write:
+            # The leader's bookmark makes a lagging member catch up with everyone's writes first.
+            with self._session(write=True) as leader:
+                leader.run("RETURN 1").consume()
+        return self._driver.session(
+            database=self.address.database,
+            default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
+            bookmark_manager=self._bookmarks,
+        )
+
+    @contextmanager
+    def _plain_errors(self, write: bool) -> Iterator[None]:
         try:
-            with self._driver.session(
-                database=self.address.database,
-                default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
-                bookmark_manager=self._bookmarks,
-            ) as session:
-                yield session
+            yield
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
-            raise StoreError(self._in_words(error)) from error
+            # The server's own faults may strike after it has logged the commit.
+            undone = write and not isinstance(error, exceptions.DatabaseError)
+            outcome = failures.UNCHANGED if undone else ""
+            raise failures.in_words(error, self.address, outcome) from error
         except UnicodeEncodeError as error:
             raise UsageError(f"{error.object!a} is not valid text. Type it again.") from error
 
@@ -132,44 +152,6 @@ class Database:
                 f"reads format {FORMAT}. Nothing was changed. Upgrade graft-registry."
             )
         return bool(formats)
-
-    def _in_words(self, error: Exception) -> str:
-        where, managed = self.address.shown, self.address.managed
-        code = getattr(error, "code", None) or ""
-        if isinstance(error, exceptions.AuthError) or code.endswith("AuthenticationRateLimit"):
-            fix = (
-                "the password file in GRAFT_HOME"
-                if managed
-                else "NEO4J_USERNAME and NEO4J_PASSWORD"
-            )
-            return f"The database at {where} refused the user name or password. Check {fix}."
-        if isinstance(error, exceptions.IncompleteCommit):
-            return (
-                f"The connection to {where} was lost as the change was being saved. It was saved "
-                "whole or not at all: look at the pool or its runs before you repeat it."
-            )
-        if isinstance(error, exceptions.ServiceUnavailable | exceptions.SessionExpired):
-            fix = (
-                "Run the command again, which starts it."
-                if managed
-                else "Check that it is running and that NEO4J_URI is right, or unset NEO4J_URI."
-            )
-            return f"Cannot reach the database at {where}. Nothing was changed. {fix}"
-        if code.endswith("DatabaseNotFound"):
-            return f"{where} has no database {self.address.database!r}. Check NEO4J_DATABASE."
-        message = getattr(error, "message", None) or str(error)
-        if code.endswith(("AccessMode", "ForbiddenOnReadOnlyDatabase")):
-            return f"The query would change the database, and was refused. Add --write. ({message})"
-        if "Memory" in code:
-            fix = (
-                "Set GRAFT_HEAP (as in 8g) and run graft db stop." if managed else "Raise its heap."
-            )
-            return f"The database ran out of memory, and nothing was changed. {fix}"
-        return f"The database refused: {message}"
-
-
-def _run_whole(transaction: neo4j.ManagedTransaction, statement: str) -> None:
-    transaction.run(statement).consume()
 
 
 def lock_registry(transaction: Transaction) -> int:

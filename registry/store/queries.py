@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
+from neo4j import Session, exceptions
 from neo4j.graph import Node, Path, Relationship
 
 import cypher
 from registry.model import Donor, NotFoundError, Pair, UsageError
 from registry.model.ids import natural_order
+from registry.model.spelling import command
+from registry.store import failures
 from registry.store.database import Database, Row, Transaction
 from registry.store.pools import read_consistent, require_pool
 
@@ -77,13 +80,15 @@ def saved_path(name: str, parameters: Mapping[str, Any]) -> str:
     queries = saved_queries()
     if name not in queries:
         hint = "".join(f"Did you mean {it}? " for it in get_close_matches(name, queries, n=1))
-        raise NotFoundError(f"There is no saved query {name!r}. {hint}See graft query --list.")
+        listing = command("query", list=True)
+        raise NotFoundError(f"There is no saved query {name!r}. {hint}See {listing}.")
     path, given = queries[name], set(parameters)
     if name == "reduced" and given & {"run", "step"}:
         path, given = "store/reduced-after-step", given - {"pool"}
     takes = cypher.parameters(path)
     if missing := [it for it in takes if it not in given and it not in DEFAULTS]:
-        raise UsageError(f"{name} needs {' '.join(f'-p {it}=...' for it in missing)}")
+        example = command("query", saved=name, param=dict.fromkeys(missing, "..."))
+        raise UsageError(f"{name} needs {' and '.join(missing)}, as in: {example}")
     # A run belongs to one pool, so naming that pool too is harmless.
     if unknown := sorted(given - {*takes, "pool"}):
         raise UsageError(f"{name} takes no {', '.join(unknown)}. It takes {', '.join(takes)}.")
@@ -91,17 +96,37 @@ def saved_path(name: str, parameters: Mapping[str, Any]) -> str:
 
 
 def run_query(database: Database, text: str, parameters: Mapping[str, Any], write: bool) -> Answer:
-    """Never repeated by the driver, since an analyst's write may not be safe to repeat."""
+    """Never repeated, since an analyst's write may not be safe to repeat."""
     with database.session(write) as session:
+        if not write:
+            return _answer(session, text, parameters)
+        session.run("RETURN 1").consume()  # a server that is down already has saved nothing
         try:
-            result = session.run(text, dict(parameters))
-        except (OverflowError, UnicodeError, TypeError, ValueError) as error:
-            raise UsageError(f"The query or a parameter cannot be sent: {error}.") from error
-        columns = list(result.keys())
-        rows = [plain(dict(record)) for record in result]
-        counters = vars(result.consume().counters)
+            return _answer(session, text, parameters)
+        except (exceptions.Neo4jError, exceptions.DriverError) as error:
+            raise failures.in_words(error, database.address, _outcome(text, error)) from error
+
+
+def _answer(session: Session, text: str, parameters: Mapping[str, Any]) -> Answer:
+    try:
+        result = session.run(text, dict(parameters))
+    except (OverflowError, UnicodeError, TypeError, ValueError) as error:
+        raise UsageError(f"The query or a parameter cannot be sent: {error}.") from error
+    columns = list(result.keys())
+    rows = [plain(dict(record)) for record in result]
+    counters = vars(result.consume().counters)
     changes = {key: count for key, count in counters.items() if count and key[0] != "_"}
     return Answer(columns, rows, changes)
+
+
+def _outcome(text: str, error: failures.Failure) -> str:
+    """The server commits such a query by itself, whether or not its reply arrives."""
+    refused = isinstance(error, exceptions.ClientError | exceptions.TransientError)
+    if not refused or failures.is_unreachable(error):
+        return "The change may have been saved: look before you repeat it."
+    if "TRANSACTIONS" in text.upper():
+        return "Part of the change may have been saved: look before you repeat it."
+    return failures.UNCHANGED
 
 
 def plain(value: Any) -> Any:
