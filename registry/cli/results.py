@@ -6,7 +6,7 @@ from registry.cli.output import Row, echo, print_json, print_rows, say
 from registry.model import Exchange, Run
 from registry.model.changes import Change
 from registry.model.ids import name_some
-from registry.model.run import PROPOSED
+from registry.model.run import CHAIN, PROPOSED
 
 _MOST_DETAIL_ROWS = 30
 
@@ -34,14 +34,14 @@ def print_run(run: Run, output_format: str, details: bool = True) -> None:
 
 
 def _print_for_reading(run: Run, details: bool) -> None:
-    from registry.reports.summary import detail_tables
+    from registry.reports.summary import detail_tables, proven
 
     title = f"Run {run.id}: {run.mechanism} on {run.pool}" if run.id else run.mechanism
     seed = "" if run.seed is None else f", seed {run.seed}"
     proof = {None: "", True: ", proven optimal", False: ", NOT proven optimal"}
     echo(
         f"{title}{seed}: {counted(run.transplants, 'transplant')} in "
-        f"{counted(len(run.exchanges), 'exchange')}{proof[run.details.get('proven')]}"
+        f"{counted(len(run.exchanges), 'exchange')}{proof[proven(run)]}"
     )
     if run.exchanges:
         echo()
@@ -62,20 +62,23 @@ def print_exchanges(exchanges: Iterable[Exchange]) -> None:
             "exchange": exchange.number,
             "kind": exchange.kind,
             "status": None if exchange.status == PROPOSED else exchange.status,
-            "gifts": _gifts_in_words(exchange),
+            "transplants": _transplants_in_words(exchange),
         }
         for exchange in exchanges
     ]
     print_rows(without_empty_columns(rows), "table")
 
 
-def _gifts_in_words(exchange: Exchange) -> str:
-    gifts = []
-    for gift in exchange.transplants:
-        marks = ", ".join(filter(None, (gift.lobe, "REVIEW" if gift.review else None)))
-        gifts.append(f"{gift.donor} -> {gift.patient}" + (f" ({marks})" if marks else ""))
-    closing = "" if exchange.closing_donor is None else f"; {exchange.closing_donor} closes"
-    return ", ".join(gifts) + closing
+def _transplants_in_words(exchange: Exchange) -> str:
+    from registry.reports.summary import in_words, state_in_words
+
+    words = ", ".join(
+        in_words(it, "->", state_in_words(it.state, exchange)) for it in exchange.transplants
+    )
+    if exchange.closing_donor is None:
+        return words + ("; ends at an orphan" if exchange.kind == CHAIN else "")
+    state = state_in_words(exchange.closing, exchange)
+    return f"{words}; {exchange.closing_donor} closes" + (f" ({state})" if state else "")
 
 
 CHANGE_COLUMNS = ("kind", "id", "change", "before", "after")

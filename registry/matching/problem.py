@@ -22,7 +22,7 @@ def silent(message: str) -> None:
 
 @dataclass(frozen=True)
 class Problem:
-    """`pool` holds only the people in play, and `edges` only the gifts that this run may use.
+    """`pool` holds only the people in play, and `edges` only the transplants that this run may use.
 
     `graphs` has the subgraphs that the mechanism's row names. Under `match`, Cypher built both.
     """
@@ -32,7 +32,7 @@ class Problem:
     graphs: Mapping[str, Graph]
     options: Options
     progress: Progress = silent
-    held_for_review: int = 0  # the gifts that only --allow-review would add to `edges`
+    held_for_review: int = 0  # the transplants that only `allow_review` would add to `edges`
     stop: Callable[[], bool] = never  # whether the caller wants the search to end
 
     def transplant(self, donor: str, patient: str) -> Transplant:
@@ -42,7 +42,7 @@ class Problem:
         return Transplant(donor, patient, LOBES[self.edges.lobe[at]], bool(self.edges.review[at]))
 
     def transplant_from(self, pair: str, patient: str) -> Transplant:
-        """The gift of the pair's best donor for this patient: clear before review, then the
+        """The transplant of the pair's best donor for this patient: clear before review, then the
         highest link score, then the first id."""
 
         def cost(donor: str) -> tuple[int, float]:
@@ -57,13 +57,17 @@ class Problem:
     def cycle(self, pairs: Sequence[str]) -> Exchange:
         """Each pair gives to the next and the last to the first. One pair alone goes direct."""
         receivers = [*pairs[1:], pairs[0]]
-        gifts = tuple(map(self.transplant_from, pairs, receivers))
-        return Exchange(DIRECT if len(pairs) == 1 else CYCLE, gifts)
+        transplants = tuple(map(self.transplant_from, pairs, receivers))
+        return Exchange(DIRECT if len(pairs) == 1 else CYCLE, transplants)
 
     def chain(self, donor: str, pairs: Sequence[str]) -> Exchange:
         """A non-directed donor gives to the first pair; the last pair's first donor closes."""
-        gifts = (self.transplant(donor, pairs[0]), *map(self.transplant_from, pairs, pairs[1:]))
-        return Exchange(CHAIN, gifts, self.pool.donors_of[pairs[-1]][0].id)
+        transplants = (
+            self.transplant(donor, pairs[0]),
+            *map(self.transplant_from, pairs, pairs[1:]),
+        )
+        closing = next((it.id for it in self.pool.donors_of[pairs[-1]]), None)  # an orphan has none
+        return Exchange(CHAIN, transplants, closing)
 
 
 @dataclass(frozen=True)

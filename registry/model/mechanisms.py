@@ -47,13 +47,13 @@ class Mechanism:
     random: bool = False
     max_cycle: int = 2
     max_chain: int = 0
+    orphans: bool = False  # whether it may end a chain at one; if not, it never sees them
     compatible_pairs: Swapping = Swapping.NEVER
     details: type[Any] = shapes.NoDetails
     rule: str = "chooses among the possible exchanges"
 
     @property
     def chains(self) -> bool:
-        """Without chains, it leaves out non-directed donors and orphans."""
         return self.max_chain > 0
 
     def reports(self, shape: type[Any]) -> bool:
@@ -111,6 +111,7 @@ _ROWS = (
         organs=(KIDNEY, LIVER),
         max_cycle=3,
         max_chain=3,
+        orphans=True,
         compatible_pairs=Swapping.ON_CONSENT,
         details=shapes.OptimalDetails,
         rule="chooses cycles and chains by a list of objectives, the most important first",

@@ -5,7 +5,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from registry.model import Run
+from registry.model import Exchange, Run, Transplant
+from registry.model import details as shapes
+from registry.model.mechanisms import details_of
+from registry.model.run import BLOOD_ONLY, PROPOSED, TransplantState
 
 Row = dict[str, Any]
 
@@ -19,6 +22,9 @@ TRANSPLANT_COLUMNS = (
     "lobe",
     "review",
     "closing_donor",
+    "transplant_status",
+    "date",
+    "flags",
 )
 _CLASSES = {
     "underdemanded": "Some largest matching leaves the pair out",
@@ -31,29 +37,54 @@ def transplant_rows(run: Run) -> list[Row]:
     """One row for each transplant. A chain's last row names its closing donor."""
     rows = []
     for exchange in run.exchanges:
-        for position, gift in enumerate(exchange.transplants, start=1):
+        for position, transplant in enumerate(exchange.transplants, start=1):
             closing = exchange.closing_donor if position == len(exchange.transplants) else None
             values = exchange.number, exchange.kind, exchange.status, position
-            more = gift.donor, gift.patient, gift.lobe, gift.review, closing
-            rows.append(dict(zip(TRANSPLANT_COLUMNS, (*values, *more), strict=True)))
+            ends = transplant.donor, transplant.patient, transplant.lobe, transplant.review, closing
+            state = transplant.status, transplant.on, " ".join(transplant.flags)
+            rows.append(dict(zip(TRANSPLANT_COLUMNS, (*values, *ends, *state), strict=True)))
     return rows
 
 
 def detail_tables(run: Run) -> list[tuple[str, list[Row]]]:
     """What the mechanism found on its way, as titled tables. None is empty."""
-    tables = ((title, build(run)) for title, build in _TABLES.items())
+    tables = (
+        (title, build(run, details))
+        for title, (shape, build) in _TABLES.items()
+        if (details := details_of(run, shape))
+    )
     return [(title, rows) for title, rows in tables if rows]
 
 
-def _objectives(run: Run) -> list[Row]:
+def proven(run: Run) -> bool | None:
+    """Whether the run's search finished. None for a mechanism that cannot end early with a plan."""
+    details = details_of(run, shapes.SearchDetails)
+    return None if details is None else details["proven"]
+
+
+def state_in_words(state: TransplantState, exchange: Exchange) -> str:
+    """As in `done 2027-03-01`. Empty where the exchange's own status says it all."""
+    if state.status in (exchange.status, PROPOSED) and state.on is None:
+        return ""
+    return f"{state.status} {state.on or ''}".strip()
+
+
+def in_words(transplant: Transplant, joint: str = "to", *more: str) -> str:
+    """As in `D1 to P2 (right, OVERRIDE)`."""
+    flags = (flag if flag == BLOOD_ONLY else flag.upper() for flag in transplant.flags)
+    marks = ", ".join(filter(None, (transplant.lobe, *flags, *more)))
+    return f"{transplant.donor} {joint} {transplant.patient}" + (f" ({marks})" if marks else "")
+
+
+def _objectives(run: Run, details: shapes.OptimalDetails) -> list[Row]:
     return [
         {"objective": it["name"], "value": _short(it["value"]), "bound": _short(it["bound"])}
-        | {"proven": run.details["proven"]}
-        for it in run.details.get("objectives", ())
+        | {"proven": details["proven"]}
+        for it in details["objectives"]
     ]
 
 
-def _alternatives(run: Run) -> list[Row]:
+def _alternatives(run: Run, details: shapes.OptimalDetails) -> list[Row]:
     return [
         {
             "alternative": number,
@@ -61,17 +92,17 @@ def _alternatives(run: Run) -> list[Row]:
                 f"{it['name']} {_short(it['value']):.12g}" for it in plan["objectives"]
             ),
             "proven": plan["proven"],
-            "gifts": "; ".join(
-                ", ".join(f"{gift['donor']} to {gift['patient']}" for gift in it["transplants"])
+            "transplants": "; ".join(
+                ", ".join(map(in_words, Exchange.from_json(it).transplants))
                 for it in plan["exchanges"]
             ),
         }
-        for number, plan in enumerate(run.details.get("alternatives", ()), start=1)
+        for number, plan in enumerate(details.get("alternatives", ()), start=1)
     ]
 
 
-def _classes(run: Run) -> list[Row]:
-    classes = run.details.get("classes", {})
+def _classes(run: Run, details: shapes.ClassDetails) -> list[Row]:
+    classes = details["classes"]
     pairs = Counter(classes.values())
     left = Counter(classes.get(pair) for pair in run.unmatched)
     return [
@@ -81,12 +112,10 @@ def _classes(run: Run) -> list[Row]:
     ]
 
 
-def _odds(run: Run) -> list[Row]:
+def _odds(run: Run, details: shapes.LotteryDetails) -> list[Row]:
     """Pairs with the same chance share a row, worst chance first."""
-    if run.mechanism != "egalitarian":
-        return []
     by_chance: dict[Fraction, list[str]] = {}
-    for pair, chance in run.details.get("probabilities", {}).items():
+    for pair, chance in details["probabilities"].items():
         by_chance.setdefault(Fraction(chance), []).append(pair)
     unmatched = set(run.unmatched)
     return [
@@ -101,14 +130,12 @@ def _odds(run: Run) -> list[Row]:
     ]
 
 
-def _helpers(run: Run) -> list[Row]:
-    needed = set(run.details.get("needed", ()))
-    return [
-        {"pair": pair, "always_needed": pair in needed} for pair in run.details.get("helpers", ())
-    ]
+def _helpers(run: Run, details: shapes.AltruisticDetails) -> list[Row]:
+    needed = set(details["needed"])
+    return [{"pair": pair, "always_needed": pair in needed} for pair in details["helpers"]]
 
 
-def _steps(run: Run) -> list[Row]:
+def _steps(run: Run, details: shapes.LiverDetails) -> list[Row]:
     return [
         {
             "step": step.get("step", number),
@@ -117,11 +144,11 @@ def _steps(run: Run) -> list[Row]:
             "decision": step["decision"],
             "best_partners": ", ".join(step["best"]),
         }
-        for number, step in enumerate(run.details.get("steps", ()), start=1)
+        for number, step in enumerate(details["steps"], start=1)
     ]
 
 
-def _beside_alone(run: Run) -> list[Row]:
+def _beside_alone(run: Run, details: shapes.HospitalDetails) -> list[Row]:
     return [
         {
             "hospital": name,
@@ -130,13 +157,12 @@ def _beside_alone(run: Run) -> list[Row]:
             "gain": it["matched"] - it["alone"],
             "flag": "fewer than alone" if it["matched"] < it["alone"] else "",
         }
-        for name, it in run.details.get("hospitals", {}).items()
+        for name, it in details["hospitals"].items()
     ]
 
 
-def _credits(run: Run) -> list[Row]:
-    order = run.details.get("hospital_order", ())
-    hospitals = run.details.get("hospitals", {})
+def _credits(run: Run, details: shapes.CreditDetails) -> list[Row]:
+    hospitals = details["hospitals"]
     return [
         {
             "turn": turn,
@@ -146,15 +172,15 @@ def _credits(run: Run) -> list[Row]:
             "opening": _short(hospitals[name]["opening"]),
             "closing": _short(hospitals[name]["closing"]),
         }
-        for turn, name in enumerate(order, start=1)
+        for turn, name in enumerate(details["hospital_order"], start=1)
         if name in hospitals
     ]
 
 
-def _movements(run: Run) -> list[Row]:
+def _movements(run: Run, details: shapes.CreditDetails) -> list[Row]:
     return [
         {"hospital": it["hospital"], "amount": _short(it["amount"]), "for": it["kind"]}
-        for it in run.details.get("movements", ())
+        for it in details["movements"]
     ]
 
 
@@ -162,14 +188,14 @@ def _short(number: float | None) -> float | None:
     return None if number is None else round(number, 6) + 0  # adding 0 turns -0.0 into 0.0
 
 
-_TABLES: dict[str, Callable[[Run], list[Row]]] = {
-    "Objectives": _objectives,
-    "Next best plans": _alternatives,
-    "Classes": _classes,
-    "Lottery odds": _odds,
-    "Compatible pairs asked to swap": _helpers,
-    "Steps": _steps,
-    "Credits": _credits,
-    "Credit movements": _movements,
-    "Hospitals": _beside_alone,
+_TABLES: dict[str, tuple[type[Any], Callable[[Run, Any], list[Row]]]] = {
+    "Objectives": (shapes.OptimalDetails, _objectives),
+    "Next best plans": (shapes.OptimalDetails, _alternatives),
+    "Classes": (shapes.ClassDetails, _classes),
+    "Lottery odds": (shapes.LotteryDetails, _odds),
+    "Compatible pairs asked to swap": (shapes.AltruisticDetails, _helpers),
+    "Steps": (shapes.LiverDetails, _steps),
+    "Credits": (shapes.CreditDetails, _credits),
+    "Credit movements": (shapes.CreditDetails, _movements),
+    "Hospitals": (shapes.HospitalDetails, _beside_alone),
 }

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
 
-from registry.model import NotFoundError, Pool, Run
-from registry.reports.explain import outcome
-from registry.reports.explain.account import Account
-from registry.reports.explain.hospitals import ByType, Credit
-from registry.reports.explain.liver import Liver
-from registry.reports.explain.plans import Optimal, Rerun
-from registry.reports.explain.scene import Scene
-from registry.reports.explain.two_way import Lottery, TwoWay
+from registry.model import NotFoundError, Pool, Run, details
+from registry.model.edges import Edges
+from registry.model.mechanisms import details_of
+from registry.reports.explain import outcome, unmatched
+from registry.reports.explain.context import Rerun, RunContext
+from registry.reports.explain.draft import Draft
+from registry.reports.explain.hospitals import CreditReasons, PairTypeReasons
+from registry.reports.explain.liver import LiverReasons
+from registry.reports.explain.plans import OptimalReasons, PlainReasons
+from registry.reports.explain.private import explain_privately, under_own_ids
+from registry.reports.explain.two_way import LotteryReasons, PriorityReasons
 
 
 @dataclass(frozen=True)
@@ -42,21 +45,20 @@ class Explanation:
 class Reasons(Protocol):
     """One mechanism's own part of an explanation."""
 
-    def matched(self, account: Account) -> None: ...
+    def matched(self, draft: Draft) -> None: ...
 
-    def unmatched(self, account: Account) -> str:
+    def unmatched(self, draft: Draft) -> str:
         """For a pair that some exchange could have held. Returns the cause."""
 
 
-_REASONS: dict[str, Callable[[Scene], Reasons]] = {
-    "priority": TwoWay,
-    "altruistic": TwoWay,
-    "egalitarian": Lottery,
-    "liver": Liver,
-    "credit": Credit,
-    "xcm": ByType,
-    "bonus": ByType,
-    "rcm": ByType,
+# What each shape of details can tell, the fuller shapes first.
+_READERS: dict[type[Any], Callable[[RunContext, Any], Reasons]] = {
+    details.LotteryDetails: LotteryReasons,
+    details.ClassDetails: PriorityReasons,
+    details.LiverDetails: LiverReasons,
+    details.OptimalDetails: OptimalReasons,
+    details.CreditDetails: CreditReasons,
+    details.PairTypeDetails: PairTypeReasons,
 }
 
 
@@ -71,40 +73,70 @@ class Explainer:
     def __init__(
         self, run: Run, snapshot: Pool, rerun: Rerun | None = None, hospital: str | None = None
     ) -> None:
-        self._scene = Scene(run, snapshot, hospital)
-        self._rerun = rerun
+        self._context = RunContext(run, snapshot, hospital, rerun)
+
+    @property
+    def edges(self) -> Edges:
+        """The edges among the people in play, which `rerun` need not build again."""
+        return self._context.all_edges
 
     @cached_property
     def _reasons(self) -> Reasons:
-        mechanism = self._scene.run.mechanism
-        if mechanism == "optimal":
-            return Optimal(self._scene, self._rerun)
-        return _REASONS[mechanism](self._scene)
+        for shape, reader in _READERS.items():
+            if found := details_of(self._context.run, shape):
+                return reader(self._context, found)
+        return PlainReasons(self._context)
 
-    def explain(self, pair: str) -> Explanation:
-        scene, account = self._scene, Account(pair)
+    def explain(self, pair: str, private: bool = False) -> Explanation:
+        """A `private` explanation is fit for the pair's own hospital to read at any time.
+
+        It names nobody from elsewhere, reveals no exchange that has not been offered, and holds
+        nothing that depends on another patient's antibodies or another pair's consent.
+        """
+        context, draft = self._context, Draft(pair)
         self._require_known(pair)
-        if pair not in scene.pool.pairs:
-            cause = outcome.absent(scene, account)
-        elif pair in scene.exchange_of:
-            cause = outcome.matched(scene, account)
-            self._reasons.matched(account)
+        if context.snapshot.pairs[pair].erased:
+            return Explanation(
+                pair, pair in context.exchange_of, "erased", (f"{pair} was erased.",), {}
+            )
+        if pair not in context.pool.pairs:
+            cause = outcome.absent(context, draft)
+        elif private:
+            cause = explain_privately(context, draft)
+        elif pair in context.exchange_of:
+            cause = outcome.matched(context, draft)
+            self._reasons.matched(draft)
         else:
-            account.say(f"{pair} is not matched in this run.")
-            outcome.medical_fit(scene, account)
-            if scene.openings.shortest(pair, scene.max_cycle, scene.max_chain):
-                cause = self._reasons.unmatched(account)
-            else:
-                cause = outcome.no_exchange(scene, account)
-        facts = account.facts if scene.hospital is None else {}
-        return Explanation(pair, pair in scene.exchange_of, cause, tuple(account.sentences), facts)
+            draft.say(f"{pair} is not matched in this run.")
+            cause = self._unmatched(draft)
+        if private:
+            draft = under_own_ids(context, draft)
+        elif context.has_erasure:
+            draft.say(outcome.ERASURE_NOTE, erasure=True)
+        facts = draft.facts if private or context.hospital is None else {}
+        matched = cause in outcome.MATCHED
+        return Explanation(draft.pair, matched, cause, tuple(draft.sentences), facts)
+
+    def _unmatched(self, draft: Draft) -> str:
+        context = self._context
+        unmatched.medical_fit(context, draft)
+        unmatched.reach_of_own_donors(context, draft)
+        if context.pool.pairs[draft.pair].orphan and not context.mechanism.orphans:
+            draft.say(
+                f"{context.mechanism.name} leaves orphans out, and optimal serves them first."
+            )
+            return "orphan"
+        if context.openings.shortest(draft.pair, context.max_cycle, context.max_chain):
+            return self._reasons.unmatched(draft)
+        return unmatched.no_exchange(context, draft)
 
     def _require_known(self, pair: str) -> None:
-        snapshot, hospital = self._scene.snapshot, self._scene.hospital
-        if pair in snapshot.pairs:
-            if not self._scene.may_name(pair):
-                raise NotFoundError(f"Hospital {hospital!r} has no pair {pair!r} in this run.")
+        context = self._context
+        snapshot, hospital = context.snapshot, context.hospital
+        if pair in snapshot.pairs and context.may_name(pair):
             return
+        if hospital is not None:
+            raise NotFoundError(f"Hospital {hospital!r} has no pair {pair!r} in this run.")
         donor = snapshot.donors.get(pair.removeprefix("donor:"))
         if donor is None:
             raise NotFoundError(

@@ -1,13 +1,14 @@
 """Medical fit in counts: which donors could give to a patient, and why the rest cannot."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import cached_property
 
 import numpy as np
 
 from registry.clinical.edges import blood_matrix
+from registry.clinical.limits import is_minor
 from registry.clinical.verdict import Judge
-from registry.model import Pool
+from registry.model import Pair, Pool
 from registry.model.edges import Edges
 from registry.model.pool import KIDNEY, LISTED
 from registry.reports.explain.openings import own_pairs
@@ -32,45 +33,51 @@ class Fit:
         if pool.compatibility == LISTED:  # where a blank blood group is no reason
             self._wrong_blood[[not pair.patient_blood for pair in pairs]] = False
             self._wrong_blood[:, [not donor.donor_blood for donor in donors]] = False
+        self._minor = np.array([is_minor(donor, pool.settings) for donor in donors], dtype=bool)
 
     @cached_property
-    def _barred(self) -> dict[str, dict[int, str]]:
-        barred: dict[str, dict[int, str]] = {}
+    def _overruled(self) -> dict[str, list[int]]:
+        """By patient, the donors who have no edge although a link says yes or no."""
+        edges, found = self._edges, defaultdict(list)
+        possible = self._usable | self._held_back
         for link in self._pool.links.values():
-            if link.compatible is False:
-                donor = self._edges.donor_index[link.donor_id]
-                cause = "failed" if link.failed else "blocked"
-                barred.setdefault(link.patient_id, {})[donor] = cause
-        return barred
+            donor = edges.donor_index[link.donor_id]
+            if link.compatible is not None and not possible[edges.pair_index[link[1]], donor]:
+                found[link.patient_id].append(donor)
+        return found
 
     def donors_for(self, pair: str) -> dict[str, int]:
         """The donors other than the pair's own, counted by the first thing that rules each out."""
         pool, row = self._pool, self._edges.pair_index[pair]
         others = self._own != row
-        tally: Counter[str] = Counter()
-        for donor, cause in self._barred.get(pair, {}).items():
-            tally[cause] += int(others[donor])
-            others[donor] = False
-        for cause, matrix in (
-            (FITS, self._usable),
-            ("review", self._held_back),
-            ("blood", self._wrong_blood),
-        ):
-            tally[cause] = int(np.count_nonzero(others & matrix[row]))
-            others &= ~matrix[row]
-        rest = np.flatnonzero(others)
+        fits, held_back = others & self._usable[row], others & self._held_back[row]
+        ruled_out = others & ~fits & ~held_back
+
+        # Judging donors one by one is slow, so it is kept for those whose cause is in doubt.
+        unusual = self._minor | _states_limits(pool.pairs[pair])
+        unusual[self._overruled.get(pair, [])] = True
+        wrong_blood = ruled_out & ~unusual & self._wrong_blood[row]
+        rest = ruled_out & ~unusual & ~wrong_blood
+        tally = Counter({FITS: fits.sum(), "review": held_back.sum(), "blood": wrong_blood.sum()})
         if pool.compatibility == LISTED:
-            tally["unlisted"] = len(rest)
+            tally["unlisted"] = rest.sum()
         elif pool.organ == KIDNEY:
-            tally["antibodies"] = len(rest)
+            tally["antibodies"] = rest.sum()
         elif not pool.has_antibodies:
-            tally["size"] = len(rest)
+            tally["size"] = rest.sum()
         else:
-            tally.update(self.judge.verdict(self._edges.donors[at], pair).cause for at in rest)
-        return dict(+tally)
+            unusual |= rest
+        for donor in np.flatnonzero(ruled_out & unusual):
+            cause = self.judge.verdict(self._edges.donors[donor], pair).cause
+            tally["blood" if cause == "unlisted" and self._wrong_blood[row, donor] else cause] += 1
+        return {cause: int(number) for cause, number in tally.items() if number}
 
     def patients_for(self, pair: str) -> int:
         """How many other patients some donor of this pair fits."""
         row = self._edges.pair_index[pair]
         patients = np.nonzero(self._usable[:, self._own == row])[0]
         return len(np.unique(patients[patients != row]))
+
+
+def _states_limits(pair: Pair) -> bool:
+    return {pair.min_donor_age, pair.max_donor_age, pair.max_donor_bmi} != {None}

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from registry.model import Pool, Run
+from registry.clinical.closing import pairs_of_minors
+from registry.model import Pool
 from registry.model.edges import LOBE_CODE, Edges
+from registry.model.mechanisms import Swapping
 from registry.model.people import RIGHT
 from registry.model.pool import LIVER
 
@@ -32,14 +35,14 @@ class Terms:
     give only a left lobe in return."""
 
     allowed: Flags
-    modest: Flags
+    left_only: Flags
 
     @classmethod
     def medical(cls, edges: Edges) -> "Terms":
         return cls(np.ones(len(edges), dtype=bool), np.zeros(len(edges), dtype=bool))
 
     @classmethod
-    def agreed(cls, pool: Pool, edges: Edges, run: Run) -> "Terms":
+    def agreed(cls, pool: Pool, edges: Edges, swapping: Swapping, as_of: date | None) -> "Terms":
         """Donors' consent, and what a compatible pair takes in place of its direct transplant."""
         direct = own_pairs(pool, edges)[edges.donor] == edges.pair
         if pool.organ == LIVER:
@@ -48,12 +51,12 @@ class Terms:
         compatible[edges.pair[direct]] = True
         answers = [pool.pairs[id].will_swap for id in edges.pairs]
         content = np.zeros(len(edges), dtype=bool)
-        if run.mechanism == "altruistic":
+        if swapping is Swapping.UNLESS_DECLINED:
             content = np.array([it is not False for it in answers], dtype=bool)[edges.pair]
-        elif run.mechanism in ("optimal", "credit") and any(answers):
+        elif swapping is Swapping.ON_CONSENT and any(answers):
             from registry.clinical.scores import edge_scores
 
-            scores = edge_scores(pool, edges, run.options.as_of)
+            scores = edge_scores(pool, edges, as_of)
             own_score = np.where([bool(it) for it in answers], -inf, inf)
             np.maximum.at(own_score, edges.pair[direct], scores[direct])
             content = scores >= own_score[edges.pair]
@@ -91,7 +94,7 @@ def own_pairs(pool: Pool, edges: Edges) -> NDArray[np.intp]:
 class Openings:
     """Asked only of pairs that have no direct transplant.
 
-    Nodes are the pairs; then, if any gift is modest, the pairs again as givers of left lobes
+    Nodes are the pairs; then, if any edge is `left_only`, the pairs again as givers of left lobes
     only; and last the non-directed donors.
     """
 
@@ -100,12 +103,13 @@ class Openings:
         size = len(edges.pairs)
         source = own_pairs(pool, edges)
         non_directed = np.flatnonzero(source < 0)
-        self._states = states = size * (2 if terms.modest.any() else 1)
+        self._states = states = size * (2 if terms.left_only.any() else 1)
         self._ids = [*edges.pairs * (2 if states > size else 1)]
         self._ids += [edges.donors[donor] for donor in non_directed]
         source[non_directed] = np.arange(states, len(self._ids))
-        giver, receiver = source[edges.donor], edges.pair + size * terms.modest
-        usable = terms.allowed & (giver != edges.pair)
+        giver, receiver = source[edges.donor], edges.pair + size * terms.left_only
+        cannot_give = np.isin(edges.pairs, pairs_of_minors(pool))
+        usable = terms.allowed & (giver != edges.pair) & ~cannot_give[edges.pair]
         self._takes = np.zeros((states, len(self._ids)), dtype=bool)
         self._takes[receiver[usable], giver[usable]] = True
         if states > size:
@@ -129,15 +133,15 @@ class Openings:
         return [self._ids[self._states + at] for at in fits]
 
     def shortest(
-        self, pair: str, max_cycle: int, max_chain: int, among: Flags | None = None
+        self, pair: str, max_cycle: int, max_chain: float, among: Flags | None = None
     ) -> Opening | None:
         """An exchange with the fewest patients that holds this pair, if there is any."""
         target = self._index[pair]
-        # near[k] has the nodes from which k + 1 gifts or fewer lead to the target.
+        # near[k] has the nodes from which k + 1 transplants or fewer lead to the target.
         near: list[Flags] = []
         reached = np.zeros(len(self._ids), dtype=bool)
         frontier = np.array([target])
-        for length in range(1, min(max(max_cycle, max_chain), len(self._pairs)) + 1):
+        for length in range(1, int(min(max(max_cycle, max_chain), len(self._pairs))) + 1):
             found = self._takes[frontier].any(axis=0) & ~reached
             if among is not None:
                 found &= among
@@ -151,6 +155,8 @@ class Openings:
                 if path := self._simple_path(start, target, near):
                     ids = tuple(self._ids[node] for node in path)
                     return Opening(ids) if start == target else Opening((*ids[1:], pair), ids[0])
+            if not starts and not len(frontier):
+                break
         return None
 
     def _simple_path(self, start: int, target: int, near: list[Flags]) -> list[int] | None:

@@ -5,7 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from registry.model import Exchange, NotFoundError, Pool, Run
+from registry.model import details as shapes
 from registry.model.ids import name_some, natural_order
+from registry.model.mechanisms import details_of
+from registry.model.spelling import option
+
+# A danger's own words may name another hospital's antibodies.
+UNSAFE = "This exchange is now unsafe; ask the programme."
 
 
 def hospital_named(pool: Pool, typed: str) -> str:
@@ -15,50 +21,73 @@ def hospital_named(pool: Pool, typed: str) -> str:
         return typed
     if len(alike) == 1:
         return alike[0]
-    fix = f"Use one of {name_some(names, 30)}." if names else "Leave out --hospital."
-    raise NotFoundError(f"This run's pool has no hospital {typed!r}. {fix}")
+    fix = f"Use one of {name_some(names, 30)}." if names else f"Leave out {option('hospital')}."
+    raise NotFoundError(f"This run's pool has no hospital {typed!r}. {fix}", option="hospital")
 
 
 def home_of_donor(pool: Pool, id: str) -> str | None:
     donor = pool.donors[id]
-    return donor.hospital if donor.patient_id is None else pool.pairs[donor.patient_id].hospital
+    return (pool.pairs.get(donor.patient_id or "") or donor).hospital
 
 
 def as_seen_by(hospital: str, run: Run, pool: Pool) -> Run:
-    """Only what is listed here is kept, so a detail that a mechanism adds later cannot leak."""
     own = {id for id, pair in pool.pairs.items() if pair.hospital == hospital}
-    exchanges = tuple(it for it in run.exchanges if hospital in _homes(it, pool))
-    seen = own | {gift.patient for exchange in exchanges for gift in exchange.transplants}
-    source = run.details
-    details: dict[str, Any] = {
-        key: source[key] for key in ("proven", "objectives", "hospital_order") if key in source
-    }
-    for key in "classes", "probabilities":
-        details[key] = {pair: it for pair, it in source.get(key, {}).items() if pair in own}
-    for key in "helpers", "needed":
-        details[key] = [pair for pair in source.get(key, ()) if pair in own]
-    details["hospitals"] = {k: v for k, v in source.get("hospitals", {}).items() if k == hospital}
-    details["movements"] = [it for it in source.get("movements", ()) if it["hospital"] == hospital]
-    details["steps"] = [
-        {**step, "step": number, "best": _counting_others(step["best"], seen)}
-        for number, step in enumerate(source.get("steps", ()), start=1)
-        if step["pair"] in own
-    ]
+    exchanges = tuple(
+        replace(it, dangers=(UNSAFE,) if it.dangers else ())
+        for it in run.exchanges
+        if hospital in _homes(it, pool)
+    )
+    seen = own | {patient for exchange in exchanges for patient in exchange.patients}
+    capacity = (run.options.hospital_capacity or {}).get(hospital)
     options = replace(
         run.options,
         exclude=tuple(id for id in run.options.exclude if _home_of(pool, id) == hospital),
         require=tuple(id for id in run.options.require if id in own),
+        hospital_capacity=None if capacity is None else {hospital: capacity},
+        forbidden=tuple(route for route in run.options.forbidden if hospital in route),
     )
-    unmatched = tuple(pair for pair in run.unmatched if pair in own)
+    questions = (it for it in pool.open_questions if it.hospital == hospital)
     return replace(
-        run, exchanges=exchanges, unmatched=unmatched, details=details, options=options, notes=()
+        run,
+        exchanges=exchanges,
+        unmatched=tuple(pair for pair in run.unmatched if pair in own),
+        details=_own_details(run, hospital, own, seen),
+        options=options,
+        notes=tuple(f"Open question: {it.text}" for it in questions),
     )
+
+
+def _own_details(run: Run, hospital: str, own: set[str], seen: set[str]) -> dict[str, Any]:
+    """Every detail is emptied unless it is listed here, so one that is added later cannot leak."""
+    kept: dict[str, Any] = {key: type(value)() for key, value in run.details.items()}
+    if search := details_of(run, shapes.SearchDetails):
+        kept["proven"] = search["proven"]
+    if optimal := details_of(run, shapes.OptimalDetails):
+        kept["objectives"] = optimal["objectives"]
+    if structure := details_of(run, shapes.ClassDetails):
+        for key in "classes", "probabilities":
+            kept[key] = {pair: it for pair, it in structure[key].items() if pair in own}
+    if altruistic := details_of(run, shapes.AltruisticDetails):
+        kept["helpers"] = [pair for pair in altruistic["helpers"] if pair in own]
+        kept["needed"] = [pair for pair in altruistic["needed"] if pair in own]
+    if counts := details_of(run, shapes.HospitalDetails):
+        kept["hospitals"] = {k: v for k, v in counts["hospitals"].items() if k == hospital}
+    if credit := details_of(run, shapes.CreditDetails):
+        kept["hospital_order"] = credit["hospital_order"]
+        kept["movements"] = [it for it in credit["movements"] if it["hospital"] == hospital]
+    if liver := details_of(run, shapes.LiverDetails):
+        kept["steps"] = [
+            {**step, "step": number, "best": _counting_others(step["best"], seen)}
+            for number, step in enumerate(liver["steps"], start=1)
+            if step["pair"] in own
+        ]
+    return kept
 
 
 def _homes(exchange: Exchange, pool: Pool) -> Iterator[str | None]:
-    for gift in exchange.transplants:
-        yield home_of_donor(pool, gift.donor)
-        yield pool.pairs[gift.patient].hospital
+    for transplant in exchange.transplants:
+        yield home_of_donor(pool, transplant.donor)
+        yield pool.pairs[transplant.patient].hospital
 
 
 def _home_of(pool: Pool, typed_id: str) -> str | None:

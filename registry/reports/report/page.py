@@ -7,21 +7,13 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from registry.model import Donor, Exchange, Pair, Pool, Transplant
+from registry.model.details import OptimalDetails
+from registry.model.mechanisms import details_of, mechanism_named
 from registry.model.run import CHAIN, CYCLE
-from registry.reports.report.content import Report
+from registry.reports.report.content import RunReport
+from registry.reports.summary import state_in_words
 from registry.reports.tables import Table, cell_text
 
-_MECHANISMS = {
-    "priority": "Two-way swaps, as many as possible, with patients served in priority order.",
-    "egalitarian": "Two-way swaps, as many as possible, drawn by the fairest lottery.",
-    "altruistic": "Two-way swaps in which compatible pairs and non-directed donors help others.",
-    "liver": "Two-way swaps and direct transplants: left lobes first, right lobes by consent.",
-    "optimal": "Cycles and chains, chosen by a list of objectives, the most important first.",
-    "credit": "Cycles and chains, with credits that reward hospitals for sharing their pairs.",
-    "xcm": "Exchanges by blood type, first among like pairs, then within and across hospitals.",
-    "bonus": "Exchanges by blood type, with a lottery that rewards hospitals for sharing.",
-    "rcm": "A largest matching of all hospitals' pairs, drawn at random.",
-}
 _CAPTIONS = {
     "Objectives": "For the whole pool. No plan tied on the earlier objectives can beat a bound.",
     "Lottery odds": "Each pair's exact chance of a transplant, before the draw.",
@@ -39,31 +31,35 @@ class Lane(NamedTuple):
     hospital: str | None
     donor: Donor | None
     pair: Pair | None
-    gift: Transplant | None
+    transplant: Transplant | None
     target: int | None
 
 
-def render(report: Report) -> str:
+def render(report: RunReport) -> str:
+    objectives = details_of(report.run, OptimalDetails)
+    # A projected exchange may lack some of its transplants, and cannot be drawn.
+    drawn = () if report.projected else report.run.exchanges
     return _template().render(
         report=report,
         run=report.run,
         about=report.about(),
         figures=[(n, _singular(it) if n == 1 else it) for it, n in report.figures().items()],
-        mechanism=_MECHANISMS.get(report.run.mechanism, ""),
+        mechanism=mechanism_named(report.run.mechanism),
+        proven_best=bool(objectives and objectives["proven"]),
         captions=_CAPTIONS,
-        drawings=[(it, _title(it), _lanes(it, report.pool)) for it in report.run.exchanges],
+        drawings=[(it, _title(it), _lanes(it, report.pool)) for it in drawn],
     )
 
 
 def _lanes(exchange: Exchange, pool: Pool) -> list[Lane]:
-    gifts, drawn = exchange.transplants, []
-    for at, gift in enumerate(gifts):
-        donor = pool.donors[gift.donor]
+    transplants, drawn = exchange.transplants, []
+    for at, transplant in enumerate(transplants):
+        donor = pool.donors[transplant.donor]
         pair = None if donor.patient_id is None else pool.pairs[donor.patient_id]
-        target = at + 1 if exchange.kind == CHAIN else (at + 1) % len(gifts)
-        drawn.append(Lane((pair or donor).hospital, donor, pair, gift, target))
+        target = at + 1 if exchange.kind == CHAIN else (at + 1) % len(transplants)
+        drawn.append(Lane((pair or donor).hospital, donor, pair, transplant, target))
     if exchange.kind == CHAIN:
-        last = pool.pairs[gifts[-1].patient]
+        last = pool.pairs[transplants[-1].patient]
         closing = pool.donors.get(exchange.closing_donor or "")
         drawn.append(Lane(last.hospital, closing, last, None, None))
     return drawn
@@ -102,5 +98,5 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(text=cell_text, filled_columns=_filled_columns)
+    environment.filters.update(text=cell_text, filled_columns=_filled_columns, state=state_in_words)
     return environment.get_template("page.html")

@@ -12,12 +12,12 @@ DIRECT = Exchange("direct", (Transplant("dK", "K"),))
 EMPTY_ALTERNATIVE = {"proven": True, "objectives": [], "alternatives": [{"exchanges": []}]}
 
 
-def gifts(text):
-    return tuple(Transplant(*gift.split(">")) for gift in text.split())
+def transplants(text):
+    return tuple(Transplant(*transplant.split(">")) for transplant in text.split())
 
 
 def checked(pool, exchanges, mechanism="optimal", unmatched=None, details=None, **options):
-    served = {gift.patient for it in exchanges for gift in it.transplants}
+    served = {transplant.patient for it in exchanges for transplant in it.transplants}
     left = tuple(pool.pairs.keys() - served) if unmatched is None else unmatched
     limits = {"max_cycle": 3, "max_chain": 2} if mechanism == "optimal" else {}
     options = Options(**limits | options)
@@ -25,7 +25,7 @@ def checked(pool, exchanges, mechanism="optimal", unmatched=None, details=None, 
 
 
 def cycle(text):
-    return Exchange("cycle", gifts(text))
+    return Exchange("cycle", transplants(text))
 
 
 @pytest.mark.parametrize(
@@ -34,13 +34,25 @@ def cycle(text):
         ([cycle("dA>C dC>A"), DIRECT], {}, "dA to C is not allowed"),
         ([cycle("dA>B dB>C"), DIRECT], {}, "does not close"),
         ([cycle("dA>B dB>A"), cycle("dA>B dB>A"), DIRECT], {}, "Donor dA gives 2 times"),
-        ([cycle("dA>B dB>A"), Exchange("chain", gifts("N>A"), "dA"), DIRECT], {}, "A receives 2"),
+        (
+            [cycle("dA>B dB>A"), Exchange("chain", transplants("N>A"), "dA"), DIRECT],
+            {},
+            "A receives 2",
+        ),
         ([cycle("dA>B dB>C dC>A"), DIRECT], {"max_cycle": 2}, "cycle of 3 is outside"),
         ([cycle("dA>B dB>C dC>A"), DIRECT], {"mechanism": "priority"}, "cycle of 3 is outside"),
-        ([Exchange("chain", gifts("N>A dA>B dB>C"), "dC"), DIRECT], {}, "chain of 3 is outside"),
-        ([Exchange("chain", gifts("N>A"), "dA"), DIRECT], {"mechanism": "priority"}, "outside"),
-        ([Exchange("chain", gifts("N>A"), "dB"), DIRECT], {}, "unbroken"),
-        ([Exchange("chain", gifts("dA>B"), "dB"), DIRECT], {}, "unbroken"),
+        (
+            [Exchange("chain", transplants("N>A dA>B dB>C"), "dC"), DIRECT],
+            {},
+            "chain of 3 is outside",
+        ),
+        (
+            [Exchange("chain", transplants("N>A"), "dA"), DIRECT],
+            {"mechanism": "priority"},
+            "outside",
+        ),
+        ([Exchange("chain", transplants("N>A"), "dB"), DIRECT], {}, "unbroken"),
+        ([Exchange("chain", transplants("dA>B"), "dB"), DIRECT], {}, "unbroken"),
         ([cycle("dA>Q dQ>A"), DIRECT], {}, "took no part"),
         ([cycle("dA>B dB>A")], {}, "Compatible pair K is left"),
         ([cycle("dA>K dK>A")], {}, "K has not agreed"),
@@ -72,7 +84,7 @@ def test_the_crossmatch_is_enforced(antibodies, options, message):
     pairs = [Pair(id, patient_blood="A", unacceptable_antigens=antibodies) for id in "AB"]
     donors = [Donor(f"d{id}", id, donor_blood="O", donor_hla="A1 A2") for id in "AB"]
     pool = Pool.of("k", pairs, donors, has_antibodies=True)
-    flagged = tuple(replace(gift, review=True) for gift in gifts("dA>B dB>A"))
+    flagged = tuple(replace(transplant, review=True) for transplant in transplants("dA>B dB>A"))
     with pytest.raises(CheckError, match=message):
         checked(pool, [Exchange("cycle", flagged)], **options)
 

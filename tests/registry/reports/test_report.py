@@ -11,7 +11,7 @@ from registry.matching.table import MECHANISMS
 from registry.model import Donor, Link, NotFoundError, Options, Pair, Pool, UsageError
 from registry.reports.explain import Explainer
 from registry.reports.report import FORMATS, write_report
-from registry.reports.report.content import Report
+from registry.reports.report.content import RunReport
 from registry.reports.summary import detail_tables
 from tests.pools import listed_pool
 from tests.registry.reports.runs import HOSPITALS, run_of
@@ -26,11 +26,17 @@ def text_of(path):
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_a_report_holds_the_whole_run(tmp_path, mechanism):
     run, pool = run_of(mechanism)
-    page, book, gifts = (write_report(run, pool, tmp_path / f"run{suffix}") for suffix in FORMATS)
-    given = [(gift.donor, gift.patient) for it in run.exchanges for gift in it.transplants]
+    page, book, transplants = (
+        write_report(run, pool, tmp_path / f"run{suffix}") for suffix in FORMATS
+    )
+    given = [
+        (transplant.donor, transplant.patient)
+        for it in run.exchanges
+        for transplant in it.transplants
+    ]
     assert given and run.unmatched
 
-    rows = csv.DictReader(gifts.read_text().splitlines())
+    rows = csv.DictReader(transplants.read_text().splitlines())
     assert [(row["donor"], row["patient"]) for row in rows] == given
 
     text = text_of(page)
@@ -55,7 +61,11 @@ def test_a_hospital_sees_its_own_people_and_their_partners_only(tmp_path, mechan
         own = {id for id, person in people.items() if person.hospital == hospital}
         partners = set()
         for exchange in run.exchanges:
-            ids = {id for gift in exchange.transplants for id in (gift.donor, gift.patient)}
+            ids = {
+                id
+                for transplant in exchange.transplants
+                for id in (transplant.donor, transplant.patient)
+            }
             if ids & own:
                 partners |= (ids | {exchange.closing_donor}) - {None}
         text = text_of(write_report(run, pool, tmp_path / f"run{suffix}", hospital))
@@ -65,16 +75,16 @@ def test_a_hospital_sees_its_own_people_and_their_partners_only(tmp_path, mechan
 
 def test_the_hospitals_figures_add_up_to_the_runs():
     run, pool = run_of("optimal")
-    parts = [Report(run, pool, name.lower()).figures() for name in HOSPITALS]
+    parts = [RunReport(run, pool, name.lower()).figures() for name in HOSPITALS]
     assert sum(part["transplants"] for part in parts) == run.transplants
     assert sum(part["unmatched"] for part in parts) == len(run.unmatched)
 
 
 def flags(run, pool, hospital=None):
-    return {row[2]: row[3] for row in Report(run, pool, hospital).to_review().rows}
+    return {row[2]: row[3] for row in RunReport(run, pool, hospital).to_review().rows}
 
 
-def test_gifts_that_the_rules_do_not_plainly_allow_are_flagged():
+def test_transplants_that_the_rules_do_not_plainly_allow_are_flagged():
     pairs = [
         Pair("1", patient_blood="A", hospital="North", unacceptable_antigens="A23"),
         Pair("2", patient_blood="O", hospital="North", unacceptable_antigens="none"),

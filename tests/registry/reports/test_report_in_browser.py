@@ -78,11 +78,14 @@ def test_each_arrow_runs_from_a_donor_to_their_recipient(opened, mechanism):
             ];
         })"""
     )
-    gifts = [gift for exchange in run.exchanges for gift in exchange.transplants]
-    for gift, (giver, receiver) in zip(gifts, drawn, strict=True):
-        assert giver.split()[:2] == [pool.donors[gift.donor].donor_blood, gift.donor]
-        assert receiver.split()[:2] == [pool.pairs[gift.patient].patient_blood, gift.patient]
-        assert gift.lobe is None or f"{gift.lobe} lobe" in giver
+    transplants = [transplant for exchange in run.exchanges for transplant in exchange.transplants]
+    for transplant, (giver, receiver) in zip(transplants, drawn, strict=True):
+        assert giver.split()[:2] == [pool.donors[transplant.donor].donor_blood, transplant.donor]
+        assert receiver.split()[:2] == [
+            pool.pairs[transplant.patient].patient_blood,
+            transplant.patient,
+        ]
+        assert transplant.lobe is None or f"{transplant.lobe} lobe" in giver
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,9 @@ def test_the_odds_of_a_triangle():
 
 def test_a_hospital_below_what_it_could_match_alone_is_flagged():
     hospitals = {"A": {"matched": 1, "alone": 2}, "B": {"matched": 2, "alone": 2}}
-    [(_, rows)] = detail_tables(replace(run_of("xcm")[0], details={"hospitals": hospitals}))
+    [(_, rows)] = detail_tables(
+        replace(run_of("xcm")[0], details={"hospitals": hospitals, "below_alone": ["A"]})
+    )
     assert [(row["gain"], row["flag"]) for row in rows] == [(-1, "fewer than alone"), (0, "")]
 
 
@@ -74,7 +76,7 @@ def test_the_next_best_plans():
                 "alternative": 1,
                 "objectives": "transplants 2",
                 "proven": True,
-                "gifts": "d1 to 2, d2 to 1",
+                "transplants": "d1 to 2, d2 to 1",
             }
         ],
     }

@@ -15,7 +15,7 @@ from registry.reports.explain import Explainer
 
 
 def random_pool(rng, organ, second_donors):
-    """Eight pairs with every kind of obstacle, yet enough gifts for pairs to compete."""
+    """Eight pairs with every kind of obstacle, yet enough transplants for pairs to compete."""
     listed, liver = rng.random() < 0.5, organ == "liver"
     groups = rng.choice([["A", "B"], ["O", "A", "B", "AB"], ["O", "A", "A"]])
     typed = not listed and rng.random() < 0.6
@@ -111,24 +111,24 @@ class Case:
         return {pair: explainer.explain(pair) for pair in self.snapshot.pairs}
 
     def medical_exchanges(self, max_cycle, max_chain, allow_review):
-        """Every sequence of gifts that fit, as (pairs, non-directed donor, exchange)."""
-        gifts = {}
+        """Every sequence of transplants that fit, as (pairs, non-directed donor, exchange)."""
+        transplants = {}
         for donor, pair in product(self.pool.donors.values(), self.pool.pairs):
             verdict = self.judge.verdict(donor.id, pair)
             if verdict.result == "clear" or (verdict.result == "review" and allow_review):
-                gift = Transplant(donor.id, pair, verdict.lobe, verdict.result == "review")
-                gifts.setdefault((donor.patient_id or donor.id, pair), []).append(gift)
+                transplant = Transplant(donor.id, pair, verdict.lobe, verdict.result == "review")
+                transplants.setdefault((donor.patient_id or donor.id, pair), []).append(transplant)
         for length in range(1, max(max_cycle, max_chain) + 1):
             for pairs in permutations(self.pool.pairs, length):
-                onward = [gifts.get(arc) for arc in pairwise(pairs)]
+                onward = [transplants.get(arc) for arc in pairwise(pairs)]
                 if not all(onward):
                     continue
                 if length <= max_cycle:
-                    for chosen in product(gifts.get((pairs[-1], pairs[0]), ()), *onward):
+                    for chosen in product(transplants.get((pairs[-1], pairs[0]), ()), *onward):
                         yield pairs, None, Exchange("cycle" if onward else "direct", chosen)
                 for donor in self.pool.donors_of[None] if length <= max_chain else ():
                     closer = self.pool.donors_of[pairs[-1]][0].id
-                    for chosen in product(gifts.get((donor.id, pairs[0]), ()), *onward):
+                    for chosen in product(transplants.get((donor.id, pairs[0]), ()), *onward):
                         yield pairs, donor.id, Exchange("chain", chosen, closer)
 
     def allowed(self, max_cycle, max_chain, allow_review):

@@ -79,13 +79,17 @@ def test_donors_are_counted_as_the_crossmatch_judges_them(case):
 @fewer
 @given(cases(*MECHANISMS))
 def test_everyone_is_told_their_own_outcome(case):
-    gifts = {gift.patient: gift for it in case.run.exchanges for gift in it.transplants}
+    transplants = {
+        transplant.patient: transplant for it in case.run.exchanges for transplant in it.transplants
+    }
     for id, why in case.why.items():
         assert json.loads(json.dumps(why.to_json())) == why.to_json()
-        assert why.matched == (id in gifts)
+        assert why.matched == (id in transplants)
         if why.matched:
-            assert re.search(f"receives .* donor {gifts[id].donor}\\.", why.text)
-            given_for = [it for it in gifts.values() if case.pool.donors[it.donor].patient_id == id]
+            assert re.search(f"receives .* donor {transplants[id].donor}\\.", why.text)
+            given_for = [
+                it for it in transplants.values() if case.pool.donors[it.donor].patient_id == id
+            ]
             assert [it.to_json() for it in given_for if it.patient != id] == (
                 [why.facts["gives"]] if "gives" in why.facts else []
             )
@@ -171,7 +175,9 @@ def test_each_liver_step_that_is_quoted(case):
 @fewer
 @given(cases("optimal", "credit", "xcm", "bonus", "rcm"))
 def test_the_exchange_that_a_pair_missed(case):
-    busy = case.served | {gift.donor for it in case.run.exchanges for gift in it.transplants}
+    busy = case.served | {
+        transplant.donor for it in case.run.exchanges for transplant in it.transplants
+    }
     for pair, why in case.why.items():
         if "possible_exchange" in why.facts:
             idle = {it for it in case.exchanges if pair in it[0] and not busy & {*it[0], it[1]}}

@@ -28,7 +28,7 @@ def test_priority_names_who_came_first():
         "P4 is not matched in this run.",
         "Its own donor D4 cannot give directly: they are not recorded as a compatible pair.",
         "Of 15 other donors in the run, 1 fits the patient.",
-        "Ruled out: 14 by the gift not being listed.",
+        "14 donors have no listed link to this patient.",
         "Its own donor fits 1 other patient.",
         "It could swap with P1.",
         "Serving it would take the transplant from P3, and that pair comes earlier in the "
@@ -60,8 +60,10 @@ def test_liver_names_the_step_and_who_took_the_partner():
 
 def test_a_walk_that_meets_a_pair_twice_is_not_an_exchange():
     # x will give a right lobe only for y's graft, so a → x → y → x → a fits link by link.
-    gifts = [("a", "x", "left"), ("x", "y", "left"), ("y", "x", "left"), ("x", "a", "right")]
-    links = [Link(f"d{i}", j, True, rank=1 if i == "y" else 3, lobe=lobe) for i, j, lobe in gifts]
+    transplants = [("a", "x", "left"), ("x", "y", "left"), ("y", "x", "left"), ("x", "a", "right")]
+    links = [
+        Link(f"d{i}", j, True, rank=1 if i == "y" else 3, lobe=lobe) for i, j, lobe in transplants
+    ]
     links.append(Link("dx", "x", True, rank=2, lobe="right"))
     pairs = [Pair(id, prefers_direct=False) for id in "abxy"]
     donors = [Donor(f"d{id}", id, right_lobe_willing=True) for id in "abxy"]

@@ -6,7 +6,7 @@ from typing import Any
 
 
 @dataclass
-class Account:
+class Draft:
     """`facts` holds, as plain JSON values, what the sentences say in short."""
 
     pair: str

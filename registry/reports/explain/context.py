@@ -1,27 +1,36 @@
 """A run with its pool as it was. Whatever is worked out here serves every pair."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from functools import cached_property
 
 from registry.clinical.edges import build_edges
-from registry.model import Exchange, Pool, Run
+from registry.model import Options, Pool, Run
 from registry.model.edges import Edges
-from registry.reports.explain.account import count, listing
+from registry.model.mechanisms import mechanism_named
+from registry.model.run import CHAIN
+from registry.reports.explain.draft import count, listing
 from registry.reports.explain.fit import Fit
 from registry.reports.explain.openings import Opening, Openings, Terms
+
+Rerun = Callable[[Options], Run]
 
 _MOST_NAMED = 8
 
 
-class Scene:
+class RunContext:
     """With `hospital` set, the wording names nobody who is registered elsewhere."""
 
-    def __init__(self, run: Run, snapshot: Pool, hospital: str | None) -> None:
-        self.run, self.snapshot, self.hospital = run, snapshot, hospital
+    def __init__(
+        self, run: Run, snapshot: Pool, hospital: str | None, rerun: Rerun | None = None
+    ) -> None:
+        self.run, self.snapshot, self.hospital, self.rerun = run, snapshot, hospital, rerun
         self.pool = snapshot.in_play(run.options.exclude)
-        self.exchange_of = {gift.patient: it for it in run.exchanges for gift in it.transplants}
-        self.max_cycle = 2 if run.options.max_cycle is None else run.options.max_cycle
-        self.max_chain = run.options.max_chain or int(run.mechanism == "altruistic")
+        self.exchange_of = {
+            transplant.patient: it for it in run.exchanges for transplant in it.transplants
+        }
+        self.mechanism = mechanism_named(run.mechanism)
+        self.max_cycle, self.max_chain = self.mechanism.limits(run.options)
 
     @cached_property
     def all_edges(self) -> Edges:
@@ -29,7 +38,7 @@ class Scene:
 
     @cached_property
     def edges(self) -> Edges:
-        """The gifts that the run could use."""
+        """The transplants that the run could use."""
         edges = self.all_edges
         return edges if self.run.options.allow_review else edges.where(~edges.review)
 
@@ -39,7 +48,7 @@ class Scene:
 
     @cached_property
     def openings(self) -> Openings:
-        return Openings(self.pool, self.edges, Terms.agreed(self.pool, self.edges, self.run))
+        return Openings(self.pool, self.edges, self._agreed(self.edges))
 
     @cached_property
     def openings_without_consent(self) -> Openings:
@@ -47,8 +56,11 @@ class Scene:
 
     @cached_property
     def openings_after_review(self) -> Openings:
-        edges = self.all_edges
-        return Openings(self.pool, edges, Terms.agreed(self.pool, edges, self.run))
+        return Openings(self.pool, self.all_edges, self._agreed(self.all_edges))
+
+    def _agreed(self, edges: Edges) -> Terms:
+        swapping = self.mechanism.compatible_pairs
+        return Terms.agreed(self.pool, edges, swapping, self.run.options.as_of)
 
     @cached_property
     def place(self) -> dict[str, int]:
@@ -56,9 +68,17 @@ class Scene:
         return {pair: place for place, pair in enumerate(self.pool.priority_order(), 1)}
 
     @cached_property
-    def chain_of(self) -> dict[str, Exchange]:
-        starts = ((it.transplants[0].donor, it) for it in self.run.exchanges if it.closing_donor)
-        return dict(starts)
+    def chain_starters(self) -> set[str]:
+        return {it.transplants[0].donor for it in self.run.exchanges if it.kind == CHAIN}
+
+    @cached_property
+    def has_erasure(self) -> bool:
+        return any(person.erased for person in self.pool.everyone())
+
+    def seen_by(self, hospital: str) -> "RunContext":
+        view = copy(self)
+        view.hospital = hospital
+        return view
 
     def may_name(self, pair: str) -> bool:
         return self.hospital is None or self.snapshot.pairs[pair].hospital == self.hospital
