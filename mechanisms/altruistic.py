@@ -19,7 +19,7 @@ class AltruisticMatching(Generic[Id]):
     """
 
     exchanges: list[tuple[Id, ...]]
-    gifts: dict[Id, Id]  # a non-directed donor -> the pair that it gives to
+    donations: dict[Id, Id]  # a non-directed donor -> the pair that it gives to
     structure: Structure[Id]
     helpers: tuple[Id, ...]
     needed: tuple[Id, ...]
@@ -28,7 +28,12 @@ class AltruisticMatching(Generic[Id]):
     @property
     def gain_over_priority(self) -> int:
         """Helpers are as few as can be, so each of them adds exactly one patient."""
-        return len(self.helpers) + len(self.gifts)
+        return len(self.helpers) + len(self.donations)
+
+    @property
+    def gifts(self) -> dict[Id, Id]:
+        """`donations`, under its name in the first release."""
+        return self.donations
 
 
 def altruistic(
@@ -42,6 +47,12 @@ def altruistic(
     `graph` lists the pairs that each pair could swap with; a compatible pair lists itself too.
     `non_directed` lists the pairs that each such donor can give to. A compatible pair that is
     `declining` only goes direct.
+
+    For n pairs and donors it makes O(n) searches, each of O(n) operations on n-bit sets.
+
+    >>> result = altruistic({"a": ["c"], "b": [], "c": ["c", "a"]}, non_directed={"n": ["b"]})
+    >>> result.exchanges, result.helpers, result.donations
+    ([('a', 'c')], ('c',), {'n': 'b'})
     """
     numbering = Numbering(graph, order)
     neighbours = numbering.undirected(graph)

@@ -26,6 +26,17 @@ def bonus(
     """Match by Bonus. Three-way cycles are used among self-demanded pairs only.
 
     `first_group` fixes one of the two groups of hospitals, which is otherwise drawn.
+
+    It takes a few maximum matchings for each hospital, and with three-way cycles four integer
+    programs. Here South's A-O pair goes to the other group, although South could use it:
+
+    >>> market = Market.of(
+    ...     gives={"p": ["r"], "q": ["r"], "r": ["p", "q"]},
+    ...     hospital_of={"p": "North", "q": "South", "r": "South"},
+    ...     type_of={"p": "O-A", "q": "O-A", "r": "A-O"},
+    ... )
+    >>> market.matched(bonus(market, Random(1), first_group=["North"]))
+    {'North': 1, 'South': 1}
     """
     check_max_cycle(max_cycle)
     if first_group is None:
@@ -47,13 +58,13 @@ def bonus(
 
 def _match_reciprocal(market: Market, rng: Random) -> list[Cycle]:
     """Step 2: a maximum matching that keeps the pairs each hospital could match by itself."""
-    gifts = market.subgraph(RECIPROCAL_SUBGRAPH)
+    arcs = market.subgraph(RECIPROCAL_SUBGRAPH)
     own = covered(
         swap
         for hospital in market.hospitals
-        for swap in draw_swaps(gifts, market.typed(*RECIPROCAL, at=hospital), rng)
+        for swap in draw_swaps(arcs, market.typed(*RECIPROCAL, at=hospital), rng)
     )
-    return draw_swaps(gifts, market.typed(*RECIPROCAL), rng, first=own)
+    return draw_swaps(arcs, market.typed(*RECIPROCAL), rng, first=own)
 
 
 def _match_underdemanded(

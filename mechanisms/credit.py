@@ -1,8 +1,8 @@
 """The credit mechanism: hospitals earn credits by disclosing pairs, and spend them on matches.
 
 Algorithms 1 and 2 of Hajaj, Dickerson, Hassidim, Sandholm and Sarne, "Strategy-Proof and Efficient
-Kidney Exchange Using a Credit Mechanism" (AAAI 2015). There is one model, which each of the two
-solves per hospital narrows for the next.
+Kidney Exchange Using a Credit Mechanism" (AAAI 2015). `credit` is the paper's RUNMECHANISM, and
+its two procedures follow it. The paper's MATCHINGS is in `constrained_matchings`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mechanisms.constrained_matchings import Matchings
 from mechanisms.errors import MechanismError
-from mechanisms.optimal import OBJECTIVES, Exchange, Market, Watch
-from mechanisms.optimal.arrays import Floats, Ints
-from mechanisms.optimal.model import Model, build_model
-from mechanisms.optimal.search import Level, Space
+from mechanisms.optimal import OBJECTIVES, ChainLimit, CompatibilityGraph, CycleOrChain, Deadline
+from mechanisms.optimal.arrays import Ints
+from mechanisms.optimal.model import build_model
+from mechanisms.optimal.released import formerly
 
 DISCLOSURE = "disclosure"
 FAVOURED = "favoured"
@@ -59,104 +60,111 @@ class Account:
 
 
 @dataclass(frozen=True)
-class Settlement:
-    exchanges: tuple[Exchange, ...]
+class CreditMatching:
+    exchanges: tuple[CycleOrChain, ...]
     accounts: Mapping[str, Account]
     movements: tuple[Movement, ...]
     proven: bool
 
 
+class _Turn(NamedTuple):
+    fewest: int
+    most: int
+    movement: Movement
+
+
+@formerly(market="graph", watch="deadline")
 def credit(
-    market: Market,
+    graph: CompatibilityGraph,
     hospitals: Sequence[Hospital],
     max_cycle: int = 3,
-    max_chain: int = 3,
+    max_chain: ChainLimit = 3,
     *,
     immediate_ir: bool = False,
-    watch: Watch | None = None,
-) -> Settlement:
+    deadline: Deadline | None = None,
+) -> CreditMatching:
     """One period. Hospitals take their turns in the order given, which should be drawn at random.
 
-    The matching is a maximum one or, with `immediate_ir`, the largest that gives each hospital
-    what it could match alone. After a stop, the hospitals yet to have a turn are charged nothing.
+    The matching is a maximum one or, with `immediate_ir` (Algorithm 2), the largest that gives each
+    hospital what it could match alone. After a stop, those yet to have a turn are charged nothing.
+
+    It solves 3h + 1 integer programs for h hospitals; the problem is NP-hard. Here b can swap with
+    a or with c, and North, whose turn is first, pays one credit to have it be a:
+
+    >>> graph = CompatibilityGraph.of({"a": ["b"], "b": ["a", "c"], "c": ["b"]})
+    >>> result = credit(graph, [Hospital("North", 1, ["a"]), Hospital("South", 2, ["b", "c"])])
+    >>> sorted(result.exchanges[0].patients), result.accounts["North"].closing
+    (['a', 'b'], -1)
     """
-    watch = watch or Watch()
-    owner = _owners(market, hospitals)
-    with watch.guarding():
-        model = build_model(market, [OBJECTIVES["transplants"]], max_cycle, max_chain, watch)
-        return _settle(model, owner, hospitals, immediate_ir, watch)
-
-
-def _settle(
-    model: Model, owner: Ints, hospitals: Sequence[Hospital], immediate_ir: bool, watch: Watch
-) -> Settlement:
-    program = model.program()
-    space, plan = Space.whole(program), model.direct_plan
-    sizes = program.uses(owner >= 0)
-
-    def best(
-        space: Space, counts: Floats, start: Ints, name: str, sign: int = 1
-    ) -> tuple[Level, Ints]:
-        level = Level(space, sign * counts, start, name, sign).solve(watch)
-        assert level.plan is not None  # `start` is one
-        return level, level.plan
-
-    alone, own_plans = [], []
-    for index, hospital in enumerate(hospitals):
-        counts = program.uses(owner == index)
-        columns = np.union1d(np.flatnonzero(counts == sizes), model.direct_plan)
-        inside = Space(columns, program.take(columns))
-        _, own = best(inside, counts, model.direct_plan, f"{hospital.name} alone")
-        own_plans.append(own[counts[own] > 0])
-        alone.append(int(counts[own].sum()))
+    deadline, owner = deadline or Deadline(), _owners(graph, hospitals)
+    movements = _initial_credit_update(hospitals)
+    with deadline.guarding():
+        model = build_model(graph, [OBJECTIVES["transplants"]], max_cycle, max_chain, deadline)
+        matchings = Matchings(model, owner, [it.name for it in hospitals], deadline)
+        alone = matchings.match_each_alone()
         if immediate_ir:
-            space = space.with_row(counts, lower=alone[-1])
-    if own_plans:
-        plan = np.concatenate(own_plans)
+            for hospital, matched in enumerate(alone):
+                matchings.require_at_least(hospital, matched)
+        matchings.choose(maximum := matchings.maximum())
+        proven = maximum.proven and model.complete
+        turns = _compute_matching(matchings, hospitals, movements) if proven else {}
+        exchanges = model.exchanges(matchings.chosen)
 
-    level, plan = best(space, sizes, plan, "pairs matched")
-    proven = level.proven and model.complete
-    ranges: dict[str, tuple[int | None, int | None]] = {it.name: (None, None) for it in hospitals}
-    movements = [_disclosure(hospital) for hospital in hospitals if hospital.books_disclosure]
-    for index, hospital in enumerate(hospitals):
-        if not proven:
-            break
-        space, counts = level.held(), program.uses(owner == index)
-        highest, generous = best(space, counts, plan, f"most for {hospital.name}")
-        lowest, sparing = best(space, counts, plan, f"fewest for {hospital.name}", sign=-1)
-        in_credit = _balance(hospital, movements) >= 0
-        level, plan = (highest, generous) if in_credit else (lowest, sparing)
-        proven = highest.proven and lowest.proven
-        if proven:
-            fewest, most = int(counts[sparing].sum()), int(counts[generous].sum())
-            ranges[hospital.name] = fewest, most
-            kind, amount = (FAVOURED, fewest - most) if in_credit else (PASSED_OVER, most - fewest)
-            movements += [Movement(hospital.name, kind, amount)] if amount else []
-
-    matched = np.bincount(owner[model.members_of(plan)], minlength=len(hospitals)).tolist()
+    movements += [turn.movement for turn in turns.values() if turn.movement.amount]
     accounts = {
-        hospital.name: Account(
-            _disclosed(hospital),
-            matched[index],
-            alone[index],
-            *ranges[hospital.name],
-            hospital.balance,
-            _balance(hospital, movements),
-        )
-        for index, hospital in enumerate(hospitals)
+        hospital.name: _account(hospital, matched, own, turns.get(hospital.name), movements)
+        for hospital, matched, own in zip(hospitals, matchings.matched(), alone, strict=True)
     }
-    return Settlement(model.exchanges(plan), accounts, tuple(movements), proven)
+    finished = proven and len(turns) == len(hospitals)
+    return CreditMatching(exchanges, accounts, tuple(movements), finished)
+
+
+def _initial_credit_update(hospitals: Sequence[Hospital]) -> list[Movement]:
+    """INITIALCREDITUPDATE: a hospital that is expected to bring k pairs gains 4k(disclosed - k)."""
+    movements = []
+    for hospital in hospitals:
+        if hospital.books_disclosure:
+            k = hospital.expected_pairs
+            amount = _tidy(4 * k * (_disclosed(hospital) - k))
+            movements.append(Movement(hospital.name, DISCLOSURE, amount))
+    return movements
+
+
+def _compute_matching(
+    matchings: Matchings, hospitals: Sequence[Hospital], movements: Sequence[Movement]
+) -> dict[str, _Turn]:
+    """COMPUTEMATCHING: in turn, a hospital that is not in debt gets the most that the matchings
+    still open allow, and pays the gap to the fewest. One in debt gets the fewest, and is paid it.
+
+    Either way its count is then fixed (line 12). Returns the turns that ended before any stop.
+    """
+    turns = {}
+    for index, hospital in enumerate(hospitals):
+        max_plan, min_plan = matchings.most_for(index), matchings.fewest_for(index)
+        gap = max_plan.matched - min_plan.matched
+        if _balance(hospital, movements) >= 0:
+            matchings.choose(max_plan)
+            movement = Movement(hospital.name, FAVOURED, -gap)
+        else:
+            matchings.choose(min_plan)
+            movement = Movement(hospital.name, PASSED_OVER, gap)
+        if not (max_plan.proven and min_plan.proven):
+            break
+        turns[hospital.name] = _Turn(min_plan.matched, max_plan.matched, movement)
+    return turns
+
+
+def _account(
+    hospital: Hospital, matched: int, alone: int, turn: _Turn | None, movements: Sequence[Movement]
+) -> Account:
+    fewest, most = (turn.fewest, turn.most) if turn else (None, None)
+    closing = _balance(hospital, movements)
+    return Account(_disclosed(hospital), matched, alone, fewest, most, hospital.balance, closing)
 
 
 def _disclosed(hospital: Hospital) -> int:
     everyone = len(hospital.patients) + len(hospital.non_directed)
     return everyone if hospital.disclosed is None else hospital.disclosed
-
-
-def _disclosure(hospital: Hospital) -> Movement:
-    expected = hospital.expected_pairs
-    amount = 4 * expected * (_disclosed(hospital) - expected)
-    return Movement(hospital.name, DISCLOSURE, _tidy(amount))
 
 
 def _balance(hospital: Hospital, movements: Sequence[Movement]) -> float:
@@ -170,18 +178,18 @@ def _tidy(amount: float) -> float:
     return int(amount) if amount.is_integer() else amount
 
 
-def _owners(market: Market, hospitals: Sequence[Hospital]) -> Ints:
+def _owners(graph: CompatibilityGraph, hospitals: Sequence[Hospital]) -> Ints:
     """The index of each member's hospital."""
     if len({hospital.name for hospital in hospitals}) < len(hospitals):
         raise MechanismError("Two hospitals have the same name. Give each its own.")
-    members = [f"Pair {id}" for id in market.patients]
-    members += [f"Non-directed donor {market.donors[at]}" for at in market.non_directed]
+    members = [f"Pair {id}" for id in graph.patients]
+    members += [f"Non-directed donor {graph.donors[at]}" for at in graph.non_directed]
     homes: dict[str, list[int]] = {member: [] for member in members}
     for index, hospital in enumerate(hospitals):
         own = [f"Pair {id}" for id in hospital.patients]
         for member in own + [f"Non-directed donor {id}" for id in hospital.non_directed]:
             if member not in homes:
-                raise MechanismError(f"{member} of {hospital.name} is not in the market.")
+                raise MechanismError(f"{member} of {hospital.name} is not in the graph.")
             homes[member].append(index)
     for member, found in homes.items():
         if len(found) != 1:

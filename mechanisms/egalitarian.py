@@ -1,20 +1,42 @@
-"""The egalitarian mechanism of Roth, Sönmez and Ünver (2005), "Pairwise kidney exchange"."""
+"""The egalitarian mechanism of Roth, Sönmez and Ünver (2005), "Pairwise kidney exchange".
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+Every maximum matching serves all but the underdemanded pairs. Those form odd components, each of
+which leaves one pair out unless it wins an overdemanded pair. For a set J of components and a set
+I of overdemanded pairs, let C(J, I) be the pairs of I next to J. Section 4 defines
+
+    f(J, I) = (pairs in J - (|J| - |C(J, I)|)) / pairs in J,
+
+the most that the worst off in J can hope for. The first group, D_1, is the largest J that
+minimises f, and it takes N_1 = C(D_1, all). The rest is divided in the same way, and each pair of
+D_k is served with probability f(D_k, N_k).
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Generic
 
 from mechanisms.bitsets import Id, Numbering, lowest, members
+from mechanisms.flow import Network
 from mechanisms.priority import match_incompatible
-from mechanisms.rounding import Dice, round_assignment, seeded_dice
+from mechanisms.rounding import RandBelow, round_assignment, seeded_rand_below
 from mechanisms.search import NOBODY
-from mechanisms.shares import Share, fair_shares
+from mechanisms.stopping import stoppable
+
+
+def f(pairs: int, components: int, neighbours: int) -> Fraction:
+    """The paper's f, from its three counts, in constant time. Its Example 2 has seven pairs in
+    three components, which compete for one overdemanded pair:
+
+    >>> f(pairs=7, components=3, neighbours=1)
+    Fraction(5, 7)
+    """
+    return Fraction(pairs - (components - neighbours), pairs)
 
 
 @dataclass(frozen=True)
 class Group(Generic[Id]):
-    """Odd components whose pairs have one probability, and the overdemanded pairs they share.
+    """The paper's D_k and N_k: odd components with one probability, and the pairs they share.
 
     `components` are positions in the structure's components.
     """
@@ -24,6 +46,52 @@ class Group(Generic[Id]):
     overdemanded: tuple[Id, ...]
 
 
+@dataclass(frozen=True)
+class _Share:
+    """A group, or part of one. `flow[pair][component]` is the chance, in units of one over the
+    probability's denominator, that an overdemanded pair goes to a component."""
+
+    probability: Fraction
+    components: list[int]
+    flow: dict[int, dict[int, int]] = field(default_factory=dict)
+
+
+def _shares(sizes: Sequence[int], contested: Sequence[int]) -> list[_Share]:
+    """The groups, without trying subsets. `contested[c]` is the bit set next to component `c`.
+
+    Try to give every pair of J the probability f(J, I). Either a flow delivers that, and J is a
+    group; or its minimum cut parts the worse off from the better off, and each side is divided on
+    its own. This is Fujishige's (1980) decomposition.
+    """
+    shares = []
+    unaided: dict[int, list[int]] = {}
+    # Components with the fewest choices go first, so that the flow seldom has to be rerouted.
+    pending = [(sorted(range(len(sizes)), key=lambda it: contested[it].bit_count()), -1)]
+    while pending:
+        components, available = pending.pop()
+        rivals, supply = [], 0
+        for component in components:
+            if choices := contested[component] & available:
+                rivals.append(component)
+                supply |= choices
+            else:
+                unaided.setdefault(sizes[component], []).append(component)
+        if not rivals:
+            continue
+        probability = f(sum(map(sizes.__getitem__, rivals)), len(rivals), supply.bit_count())
+        unit, miss = probability.denominator, probability.denominator - probability.numerator
+        network = Network(contested, supply, unit)
+        for component in stoppable(rivals):
+            # A component of s pairs must win with probability 1 - s(1 - f): Theorem 2's alpha.
+            network.deliver(component, max(0, unit - miss * sizes[component]))
+        if starved := network.starved:
+            pending.append(([it for it in rivals if it in starved], supply))
+            pending.append(([it for it in rivals if it not in starved], supply & ~network.spent))
+        else:
+            shares.append(_Share(probability, rivals, network.flow))
+    return shares + [_Share(f(size, 1, 0), alike) for size, alike in unaided.items()]
+
+
 class Lottery(Generic[Id]):
     """The Lorenz-dominant lottery over maximum matchings. `groups` has the worst off first."""
 
@@ -31,7 +99,7 @@ class Lottery(Generic[Id]):
         self._numbering = numbering = Numbering(graph)
         self._matcher, self._compatible, parts = match_incompatible(numbering.undirected(graph))
         self._odd, self._overdemanded = parts.odd, parts.overdemanded
-        self._shares = fair_shares([odd.bit_count() for odd in parts.odd], parts.contested)
+        self._shares = _shares([odd.bit_count() for odd in parts.odd], parts.contested)
         self.structure = parts.named(numbering)
         self.groups = self._groups()
         self.probabilities = dict.fromkeys(graph, Fraction(1))
@@ -42,13 +110,13 @@ class Lottery(Generic[Id]):
 
     def draw(self, seed: int) -> list[tuple[Id, ...]]:
         """One maximum matching: `(a, b)` for a swap and `(a,)` for a direct transplant."""
-        return self.draw_with(seeded_dice(seed))
+        return self.draw_with(seeded_rand_below(seed))
 
-    def draw_with(self, below: Dice) -> list[tuple[Id, ...]]:
-        """A draw from dice of your own. With fair ones, the probabilities are met exactly."""
+    def draw_with(self, below: RandBelow) -> list[tuple[Id, ...]]:
+        """A draw from your own random numbers. Uniform ones meet the probabilities exactly."""
         winners: dict[int, int] = {}
         for share in self._shares:
-            winners |= round_assignment(share.flow, share.miss.denominator, below)
+            winners |= round_assignment(share.flow, share.probability.denominator, below)
         matcher = self._matcher.copy()
         matcher.bound = matcher.everyone
         for pair in members(self._overdemanded):
@@ -68,9 +136,9 @@ class Lottery(Generic[Id]):
         return matcher.exchanges(self._numbering.ids, self._compatible)
 
     def _groups(self) -> list[Group[Id]]:
-        alike: dict[Fraction, list[Share]] = {}
+        alike: dict[Fraction, list[_Share]] = {}
         for share in self._shares:
-            alike.setdefault(1 - share.miss, []).append(share)
+            alike.setdefault(share.probability, []).append(share)
         return [
             Group(
                 probability,
@@ -86,5 +154,13 @@ def egalitarian(graph: Mapping[Id, Collection[Id]]) -> Lottery[Id]:
 
     `graph` lists the pairs that each pair could swap with. A pair that lists itself is compatible:
     it goes direct and joins no swap. A draw depends on the seed and the order of the graph's keys.
+
+    For n pairs it costs what `priority` does, and then fewer than 2n maximum flows, in integers.
+
+    >>> lottery = egalitarian({"a": ["b", "c"], "b": ["a"], "c": ["a"]})
+    >>> {pair: str(chance) for pair, chance in lottery.probabilities.items()}
+    {'a': '1', 'b': '1/2', 'c': '1/2'}
+    >>> lottery.draw(seed=1) in ([("a", "b")], [("a", "c")])
+    True
     """
     return Lottery(graph)

@@ -1,18 +1,17 @@
 """The precedence-induced adaptive-priority mechanism for liver exchange.
 
-Ergin, Sönmez and Ünver (2020), "Efficient and incentive-compatible liver exchange".
+Ergin, Sönmez and Ünver (2020), "Efficient and incentive-compatible liver exchange". Pairs are
+taken one at a time, and each that can be matched is committed to its best achievable matches.
+A donor's willingness to give a right lobe is looked at only once no left lobe can serve, and the
+order does not depend on it. So a pair loses nothing by stating it truly.
 """
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from math import inf
 from typing import Generic
 
-from mechanisms.bitsets import Id, Numbering, loops, members
-from mechanisms.errors import MechanismError
-from mechanisms.precedence import left_order
-from mechanisms.search import NOBODY, Matcher
+from mechanisms.bitsets import Id, Numbering
+from mechanisms.reduced_graph import ReducedGraph
 from mechanisms.stopping import stoppable
 
 COMMITTED = "committed"
@@ -54,114 +53,53 @@ def liver(
     `reduced` those in which only left lobes are given. `precedence[i]` holds each `j` to which `i`
     would give a right lobe for a left one. `ranks[i][j]` is the place of `j`'s graft in `i`'s
     order: lower is better, and unranked grafts tie for last. `right_order` defaults to `order`.
+
+    For n pairs it makes O(n²) searches at worst, and usually O(n); each takes O(n) operations on
+    n-bit sets. Here A would give B a right lobe for a left one, and B likes A's graft best:
+
+    >>> result = liver(
+    ...     rational={"A": ["B"], "B": ["A", "C"], "C": ["B"]},
+    ...     reduced={"B": ["C"], "C": ["B"]},
+    ...     precedence={"A": ["B"]},
+    ...     willing=["A"],
+    ...     ranks={"B": {"A": 1, "C": 2}},
+    ... )
+    >>> [(step.stage, step.pair, step.decision) for step in result.steps]
+    [(1, 'A', 'transformed'), (1, 'B', 'committed'), (1, 'C', 'skipped'), (2, 'A', 'committed')]
+    >>> result.exchanges
+    [('A', 'B')]
     """
-    numbering = Numbering(rational, order)
-    ids = numbering.ids
-    acceptable = numbering.undirected(rational)
-    left_only = numbering.undirected(reduced)
-    if any(left & ~matches for left, matches in zip(left_only, acceptable, strict=True)):
-        raise MechanismError("Every match of the reduced graph must be in the rational graph too.")
-    precedes = numbering.directed(precedence)
-    consenting = numbering.set_of(willing)
-    first_order = left_order(precedes, ids)
-    second_order = ids if right_order is None else Numbering(rational, right_order).ids
-    tiers = {id: _tiers(numbering, ranked) for id, ranked in (ranks or {}).items()}
-    graph = _ReducedGraph(left_only)
-    steps: list[Step[Id]] = []
+    pairs = Numbering(rational, order)
+    graph = ReducedGraph(pairs, rational, reduced, precedence, ranks or {})
+    left_order = graph.left_order()
+    right_order = pairs.ids if right_order is None else Numbering(rational, right_order).ids
 
-    def commit(stage: int, pair: int) -> bool:
-        best = graph.commit(pair, tiers.get(ids[pair], (numbering.everyone,)))
-        if best:
-            steps.append(Step(stage, ids[pair], COMMITTED, numbering.named(best)))
-        return bool(best)
-
-    transformed = 0
-    for pair in stoppable(first_order):
-        if commit(1, pair):
-            continue
-        if consenting >> pair & 1:
-            transformed |= 1 << pair
-            graph.add(pair, acceptable[pair] & (precedes[pair] | transformed))
-        steps.append(Step(1, ids[pair], TRANSFORMED if transformed >> pair & 1 else SKIPPED))
-    # A transformed pair can no longer give a left lobe, so rank alone orders its matches here too.
-    for id in stoppable(second_order):
-        pair = numbering.number[id]
-        if transformed >> pair & 1 and not commit(2, pair):
-            steps.append(Step(2, id, SKIPPED))
-    exchanges = graph.exchanges(ids, loops(graph.neighbours))
-    return LiverMatching(exchanges, [ids[pair] for pair in first_order], steps)
+    steps = list(_left_lobes(graph, left_order, set(pairs.named(pairs.set_of(willing)))))
+    transformed = {step.pair for step in steps if step.decision == TRANSFORMED}
+    steps += _right_lobes(graph, [pair for pair in right_order if pair in transformed])
+    return LiverMatching(graph.matching(), left_order, steps)
 
 
-def _tiers(numbering: Numbering[Id], ranked: Mapping[Id, float]) -> list[int]:
-    """One patient's indifference classes, best first."""
-    by_rank: defaultdict[float, list[Id]] = defaultdict(list)
-    for id, rank in ranked.items():
-        if rank < inf:
-            by_rank[rank].append(id)
-    tiers = [numbering.set_of(by_rank[rank]) for rank in sorted(by_rank)]
-    return [*tiers, numbering.everyone - sum(tiers)]
-
-
-class _ReducedGraph(Matcher):
-    """The matches still open, with one matching that keeps every commitment."""
-
-    def __init__(self, neighbours: list[int]) -> None:
-        super().__init__(neighbours)
-        # Pairs that the commitments force to match among themselves. That lasts, because a
-        # committed pair never gains a match.
-        self._closed = 0
-
-    def add(self, pair: int, partners: int) -> None:
-        self.neighbours[pair] |= partners
-        for partner in members(partners):
-            self.neighbours[partner] |= 1 << pair
-
-    def commit(self, pair: int, tiers: Iterable[int]) -> int:
-        """Keep only the pair's best achievable matches, and return them, if it has any."""
-        if not self.neighbours[pair]:
-            return 0
-        bit = 1 << pair
-        avoid = 0 if self._closed & bit else self._closed
-        dependant = self.unmatch(pair)
-        stranded = dependant != NOBODY and self.bound >> dependant & 1
-        tree = self.cover(dependant, avoid | bit) if stranded else None
-        if tree:
-            # Some outer pair of this tree must have this pair, and any one of them will do.
-            achievable = self.neighbours[pair] & tree.outer
-            best = next(achievable & tier for tier in tiers if achievable & tier)
-            self._closed |= tree.outer | tree.inner | bit
+def _left_lobes(
+    graph: ReducedGraph[Id], left_order: Iterable[Id], willing: Collection[Id]
+) -> Iterator[Step[Id]]:
+    """Step 1: in a topological order of the precedence digraph, commit each pair that can be
+    matched by giving a left lobe. Transform each other one that is willing to give a right lobe."""
+    for pair in stoppable(left_order):
+        if best := graph.commit(pair):
+            yield Step(1, pair, COMMITTED, best)
+        elif pair in willing:
+            graph.transform(pair)
+            yield Step(1, pair, TRANSFORMED)
         else:
-            best = self._best_on_offer(pair, tiers, avoid)
-        if not best:
-            return 0
-        for partner in members(self.neighbours[pair] & ~best):
-            self.neighbours[partner] &= ~bit
-        self.neighbours[pair] = best
-        if not best & bit:
-            self.bound |= bit
-            self.cover(dependant if tree else pair, avoid)
-        return best
+            yield Step(1, pair, SKIPPED)
 
-    def _best_on_offer(self, pair: int, tiers: Iterable[int], avoid: int) -> int:
-        """The best tier's partners that the committed pairs can spare, when none needs `pair`."""
-        bit = 1 << pair
-        held = closed = avoid
-        needy = best = 0
-        for tier in tiers:
-            candidates = self.neighbours[pair] & tier & ~avoid
-            best = candidates & self.free
-            for partner in members(candidates ^ best):
-                if held >> partner & 1:
-                    continue
-                outside = avoid if closed >> partner & 1 else closed
-                if tree := self.obstacle_to_taking(partner, outside | bit):
-                    held |= tree.inner | 1 << partner
-                    needy |= tree.outer
-                    closed |= held | needy
-                else:
-                    best |= 1 << partner
-            if best:
-                break
-        if not needy & (best or self.neighbours[pair]):
-            self._closed |= closed
-        return best
+
+def _right_lobes(graph: ReducedGraph[Id], transformed: Iterable[Id]) -> Iterator[Step[Id]]:
+    """Step 2: in the right-lobe order, commit each transformed pair that can be matched.
+
+    None of them can give a left lobe any more, so rank alone orders its matches here too.
+    """
+    for pair in stoppable(transformed):
+        best = graph.commit(pair)
+        yield Step(2, pair, COMMITTED if best else SKIPPED, best)

@@ -24,6 +24,11 @@ def priority(
 
     `graph` lists the pairs that each pair could swap with. A pair that lists itself is compatible:
     it goes direct and joins no swap. The default order is the graph's own.
+
+    For n pairs it makes at most n searches, each of O(n) operations on n-bit sets.
+
+    >>> priority({"a": ["b", "c"], "b": ["a"], "c": ["a"]}, order=["c", "b", "a"]).exchanges
+    [('c', 'a')]
     """
     numbering = Numbering(graph, order)
     matcher, compatible, decomposition = match_incompatible(numbering.undirected(graph))
@@ -33,7 +38,14 @@ def priority(
 
 
 def match_incompatible(neighbours: list[int]) -> tuple[Matcher, int, Decomposition]:
-    """The priority matching of the incompatible pairs, the compatible pairs, and the structure."""
+    """The priority matching of the incompatible pairs, the compatible pairs, and the structure.
+
+    This is `priority` on bit sets, at the same cost. Here 0 and 1 can swap, and 2 is compatible:
+
+    >>> matcher, compatible, _ = match_incompatible([0b010, 0b001, 0b100])
+    >>> matcher.mate, bin(compatible)
+    ([1, 0, -1], '0b100')
+    """
     compatible = loops(neighbours)
     swaps = [0 if row >> pair & 1 else row & ~compatible for pair, row in enumerate(neighbours)]
     matcher = Matcher(swaps)

@@ -7,29 +7,29 @@ from itertools import count
 from mechanisms.stopping import stoppable
 
 # Given n, returns each of 0 to n - 1 with equal probability.
-Dice = Callable[[int], int]
+RandBelow = Callable[[int], int]
 
 _OUTCOMES = 1 << 256
 
 
-def seeded_dice(seed: int) -> Dice:
-    """Roll k is the SHA-256 of the text `seed:k`, modulo n, counting k from 0.
+def seeded_rand_below(seed: int) -> RandBelow:
+    """Draw k is the SHA-256 of the text `seed:k`, modulo n, counting k from 0.
 
     Python's own generators promise no repeatable whole numbers across versions; this does.
     """
-    rolls = count()
+    draws = count()
 
-    def below(sides: int) -> int:
+    def below(n: int) -> int:
         while True:
-            value = int.from_bytes(sha256(f"{seed}:{next(rolls)}".encode()).digest(), "big")
-            if value < _OUTCOMES - _OUTCOMES % sides:
-                return value % sides
+            value = int.from_bytes(sha256(f"{seed}:{next(draws)}".encode()).digest(), "big")
+            if value < _OUTCOMES - _OUTCOMES % n:
+                return value % n
 
     return below
 
 
 def round_assignment(
-    flow: Mapping[int, Mapping[int, int]], unit: int, below: Dice
+    flow: Mapping[int, Mapping[int, int]], unit: int, below: RandBelow
 ) -> dict[int, int]:
     """Give each giver one taker, each with probability `flow[giver][taker] / unit`.
 

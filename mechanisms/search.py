@@ -22,6 +22,11 @@ def maximum_matching(
 
     `graph` lists each vertex's neighbours, both ways round. A vertex among its own neighbours may
     be covered alone. The result holds `(a, b)` for an edge and `(a,)` for a loop.
+
+    For n vertices it makes at most n searches, each of O(n) operations on n-bit sets.
+
+    >>> maximum_matching({1: [2], 2: [1, 3], 3: [2, 4], 4: [3], 5: [5]})
+    [(1, 2), (3, 4), (5,)]
     """
     numbering = Numbering(graph, order)
     matcher = Matcher(numbering.undirected(graph))

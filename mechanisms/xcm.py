@@ -28,12 +28,31 @@ _EXTENDED_TYPES = (*RECIPROCAL, *VIRTUAL[A_B], *VIRTUAL[B_A])
 
 
 def xcm(market: Market, rng: Random, max_cycle: int = 2) -> list[Cycle]:
-    """Match by xCM, or with `max_cycle` 3 by 3-xCM."""
+    """Match by xCM, or with `max_cycle` 3 by 3-xCM.
+
+    Two-way xCM takes polynomial time, as maximum matchings: a few for each hospital, and one for
+    each lowering in Step 2. 3-xCM solves integer programs. Here South's A-O pair serves its own:
+
+    >>> market = Market.of(
+    ...     gives={"p": ["r"], "q": ["r"], "r": ["p", "q"]},
+    ...     hospital_of={"p": "North", "q": "South", "r": "South"},
+    ...     type_of={"p": "O-A", "q": "O-A", "r": "A-O"},
+    ... )
+    >>> market.matched(xcm(market, Random(1)))
+    {'North': 0, 'South': 2}
+    """
     return [cycle for step in xcm_steps(market, rng, max_cycle) for cycle in step]
 
 
 def xcm_steps(market: Market, rng: Random, max_cycle: int = 2) -> list[list[Cycle]]:
-    """The cycles that each of Steps 0 to 4 adds. Two-way xCM has nothing in Step 0."""
+    """The cycles that each of Steps 0 to 4 adds. Two-way xCM has nothing in Step 0.
+
+    It costs what `xcm` does. Two O-O pairs are self-demanded, and so are matched in Step 1:
+
+    >>> market = Market.of({"p": "q", "q": "p"}, {"p": "N", "q": "S"}, {"p": "O-O", "q": "O-O"})
+    >>> [len(cycles) for cycles in xcm_steps(market, Random(1))]
+    [0, 1, 0, 0, 0]
+    """
     check_max_cycle(max_cycle)
     steps = []
     for step in _ab_o, _self_demanded, _reciprocal, _within_hospitals, _across_hospitals:
@@ -56,12 +75,12 @@ def _ab_o(market: Market, max_cycle: int, rng: Random) -> list[Cycle]:
 
 def _self_demanded(market: Market, max_cycle: int, rng: Random) -> list[Cycle]:
     """Step 1: type by type, a maximum matching in which no hospital does worse than alone."""
-    gifts = market.subgraph(SELF_SUBGRAPH)
+    arcs = market.subgraph(SELF_SUBGRAPH)
     cycles: list[Cycle] = []
     for type in SELF_DEMANDED:
         lists = (market.typed(type, at=hospital) for hospital in market.hospitals)
-        floors = {own: len(covered(maximum(gifts, own, max_cycle, rng))) for own in lists}
-        found = maximum_with_floors(gifts, market.typed(type), max_cycle, rng, floors)
+        floors = {own: len(covered(maximum(arcs, own, max_cycle, rng))) for own in lists}
+        found = maximum_with_floors(arcs, market.typed(type), max_cycle, rng, floors)
         assert found is not None, "the hospitals' own matchings meet these floors"
         cycles += found
     return cycles
@@ -92,7 +111,12 @@ def reciprocal_targets(market: Market, max_cycle: int, rng: Random) -> dict[tupl
     """Steps 2(i) and (ii): by hospital and reciprocal type, the pairs it should have matched.
 
     That is as many as its own pairs of the other type, real or virtual, could serve; and on the
-    long side, its share under the uniform rule of what the short side has to spare.
+    long side, its share under the uniform rule of what the short side has to spare. For two-way
+    swaps this only counts pairs; for three-way cycles it takes two matchings for each hospital.
+
+    >>> market = Market.of({"p": "q", "q": "p"}, {"p": "N", "q": "S"}, {"p": "A-B", "q": "B-A"})
+    >>> reciprocal_targets(market, 2, Random(1))["N", "A-B"]
+    1
     """
     count = {(h, t): len(market.typed(t, at=h)) for h in market.hospitals for t in RECIPROCAL}
     virtual = {key: _virtual_pairs(market, *key, rng) if max_cycle == 3 else 0 for key in count}
@@ -114,9 +138,9 @@ def reciprocal_targets(market: Market, max_cycle: int, rng: Random) -> dict[tupl
 def _virtual_pairs(market: Market, hospital: str, type: str, rng: Random) -> int:
     """How many virtual pairs of this reciprocal type the hospital can form at once."""
     givers, takers = (market.typed(part, at=hospital) for part in VIRTUAL[type])
-    gifts = market.subgraph(EXTENDED_SUBGRAPH)
-    # The one gift within a virtual pair is all that counts, so pretend that it is returned.
-    joined = {pair: gifts[pair] for pair in givers} | dict.fromkeys(takers, frozenset(givers))
+    arcs = market.subgraph(EXTENDED_SUBGRAPH)
+    # The one transplant within a virtual pair is all that counts, so pretend that it is returned.
+    joined = {pair: arcs[pair] for pair in givers} | dict.fromkeys(takers, frozenset(givers))
     return len(draw_swaps(joined, givers + takers, rng))
 
 
@@ -126,8 +150,8 @@ def _most_reciprocal(
     """Match the most reciprocal pairs, at one hospital or at all, with the fewest 3-cycles."""
     reciprocal = market.typed(*RECIPROCAL, at=hospital)
     if max_cycle == 2:
-        gifts = market.subgraph(RECIPROCAL_SUBGRAPH)
-        return maximum_with_floors(gifts, reciprocal, 2, rng, floors)
+        arcs = market.subgraph(RECIPROCAL_SUBGRAPH)
+        return maximum_with_floors(arcs, reciprocal, 2, rng, floors)
     pairs = market.typed(*_EXTENDED_TYPES, at=hospital)
     return draw_packing(
         list_cycles(market.subgraph(EXTENDED_SUBGRAPH), pairs, 3),

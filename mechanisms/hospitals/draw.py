@@ -3,24 +3,24 @@
 from collections.abc import Sequence
 from random import Random
 
-from mechanisms.hospitals.market import Cycle, Floors, Gifts, Market
+from mechanisms.hospitals.market import Cycle, Digraph, Floors, Market
 from mechanisms.hospitals.packing import draw_packing, list_cycles
 from mechanisms.hospitals.pair_types import OVERDEMANDED, UNDERDEMANDED
 from mechanisms.hospitals.swaps import draw_swaps, draw_swaps_with_floors
 
 
-def maximum(gifts: Gifts, pairs: Sequence[str], max_cycle: int, rng: Random) -> list[Cycle]:
+def maximum(arcs: Digraph, pairs: Sequence[str], max_cycle: int, rng: Random) -> list[Cycle]:
     """A matching of as many of `pairs` as can be matched among themselves."""
-    return maximum_with_floors(gifts, pairs, max_cycle, rng, {}) or []
+    return maximum_with_floors(arcs, pairs, max_cycle, rng, {}) or []
 
 
 def maximum_with_floors(
-    gifts: Gifts, pairs: Sequence[str], max_cycle: int, rng: Random, floors: Floors
+    arcs: Digraph, pairs: Sequence[str], max_cycle: int, rng: Random, floors: Floors
 ) -> list[Cycle] | None:
     """The largest of the matchings that meet the floors, or None if none does."""
     if max_cycle == 2:
-        return draw_swaps_with_floors(gifts, pairs, rng, floors)
-    return draw_packing(list_cycles(gifts, pairs, max_cycle), rng, floors=floors)
+        return draw_swaps_with_floors(arcs, pairs, rng, floors)
+    return draw_packing(list_cycles(arcs, pairs, max_cycle), rng, floors=floors)
 
 
 def almost_regular(

@@ -9,7 +9,7 @@ from mechanisms.errors import MechanismError
 from mechanisms.hospitals.pair_types import TYPES, typed_subgraph
 
 Graph = Mapping[str, Collection[str]]
-Gifts = Mapping[str, frozenset[str]]
+Digraph = Mapping[str, frozenset[str]]
 # Each pair gives to the next, and the last to the first.
 Cycle = tuple[str, ...]
 # A cycle's weight in an objective, in whole numbers. In a tie-break it is -1, 0 or 1.
@@ -26,8 +26,8 @@ class Market:
     hospitals: tuple[str, ...]
     hospital_of: Mapping[str, str]
     type_of: Mapping[str, str]
-    gives: Gifts
-    _subgraphs: dict[str, Gifts]
+    gives: Digraph
+    _subgraphs: dict[str, Digraph]
 
     @classmethod
     def of(
@@ -42,11 +42,11 @@ class Market:
 
         A pair among its own targets is compatible. It has its own transplant, and takes no part.
         """
-        gifts = _as_gifts(gives)
-        known = frozenset(gifts)
-        pairs = tuple(pair for pair, targets in gifts.items() if pair not in targets)
+        arcs = _as_digraph(gives)
+        known = frozenset(arcs)
+        pairs = tuple(pair for pair, targets in arcs.items() if pair not in targets)
         for pair in pairs:
-            if strangers := gifts[pair] - known:
+            if strangers := arcs[pair] - known:
                 raise MechanismError(f"{pair} gives to {min(strangers)}, which the graph lacks.")
             if not hospital_of.get(pair):
                 raise MechanismError(f"Pair {pair} has no hospital. Give every pair one.")
@@ -55,17 +55,17 @@ class Market:
                     f"Pair {pair} has type {type_of.get(pair)!r}. "
                     "Give the patient's and the donor's blood groups, such as 'A-O'."
                 )
-        supplied: dict[str, Gifts] = {
-            name: _as_gifts(graph) for name, graph in (subgraphs or {}).items()
+        supplied: dict[str, Digraph] = {
+            name: _as_digraph(graph) for name, graph in (subgraphs or {}).items()
         }
         hospitals = tuple(dict.fromkeys(hospital_of[pair] for pair in pairs))
-        return cls(pairs, hospitals, hospital_of, type_of, gifts, supplied)
+        return cls(pairs, hospitals, hospital_of, type_of, arcs, supplied)
 
-    def subgraph(self, name: str) -> Gifts:
+    def subgraph(self, name: str) -> Digraph:
         """A subgraph by type: as it was supplied, or else derived when it is first needed."""
         if name not in self._subgraphs:
             derived = typed_subgraph(name, self.gives, self.hospital_of, self.type_of)
-            self._subgraphs[name] = _as_gifts(derived)
+            self._subgraphs[name] = _as_digraph(derived)
         return self._subgraphs[name]
 
     @cached_property
@@ -107,5 +107,5 @@ def check_max_cycle(max_cycle: int) -> None:
         raise MechanismError(f"max_cycle is {max_cycle}; these mechanisms define only 2 and 3.")
 
 
-def _as_gifts(graph: Graph) -> dict[str, frozenset[str]]:
+def _as_digraph(graph: Graph) -> dict[str, frozenset[str]]:
     return {pair: frozenset(graph[pair]) for pair in graph}

@@ -7,25 +7,25 @@ from collections.abc import Sequence
 from random import Random
 
 from mechanisms.errors import MechanismError
-from mechanisms.hospitals.market import Cycle, CycleWeight, Floors, Gifts, covered
+from mechanisms.hospitals.market import Cycle, CycleWeight, Digraph, Floors, covered
 from mechanisms.stopping import stoppable
 
 MOST_CYCLES = 5_000_000  # about 2 GB
 
 
-def list_cycles(gifts: Gifts, pairs: Sequence[str], max_cycle: int) -> list[Cycle]:
+def list_cycles(arcs: Digraph, pairs: Sequence[str], max_cycle: int) -> list[Cycle]:
     """Every cycle among `pairs` of up to two or three, once, from its earliest pair."""
     later = set(pairs)
     place = {pair: at for at, pair in enumerate(pairs)}.__getitem__
     cycles: list[Cycle] = []
     for first in stoppable(pairs):
         later.remove(first)
-        givers = {pair for pair in later if first in gifts[pair]}
-        for second in sorted(later & gifts[first], key=place) if givers else ():
+        givers = {pair for pair in later if first in arcs[pair]}
+        for second in sorted(later & arcs[first], key=place) if givers else ():
             if second in givers:
                 cycles.append((first, second))
             if max_cycle == 3:
-                thirds = sorted(givers & gifts[second], key=place)
+                thirds = sorted(givers & arcs[second], key=place)
                 cycles += [(first, second, third) for third in thirds]
         if len(cycles) > MOST_CYCLES:
             raise MechanismError(

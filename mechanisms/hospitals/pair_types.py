@@ -22,7 +22,7 @@ VIRTUAL = {A_B: ("A-O", "O-B"), B_A: ("B-O", "O-A")}
 
 
 class Arc(NamedTuple):
-    """The gifts from one type to another; if `local`, only those within one hospital."""
+    """The arcs from one type to another; if `local`, only those within one hospital."""
 
     source: str
     target: str

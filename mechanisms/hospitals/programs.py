@@ -6,10 +6,10 @@ from random import Random
 import numpy as np
 
 from mechanisms.hospitals.market import Cycle, CycleWeight, Floors
+from mechanisms.optimal import Deadline
 from mechanisms.optimal.highs import branch
 from mechanisms.optimal.program import Program
 from mechanisms.optimal.search import Level, Space
-from mechanisms.optimal.watch import Watch
 from mechanisms.stopping import SearchStopped, should_stop
 
 # Proving the best of many nearly equal perturbed weights is slow, and of no use to anyone.
@@ -25,7 +25,7 @@ def solve_packing(
     # A packing has at most members / 2 cycles, so neither the tie-break nor the noise can add up
     # to one unit of the term before it.
     objective = np.array([worth(c) * program.members + tie_break(c) for c in cycles], dtype=float)
-    deadline = Watch(stop=should_stop)
+    deadline = Deadline(stop=should_stop)
     if len(cycles) <= MOST_PERTURBED:
         noise = np.array([rng.random() for _ in cycles]) / program.members
         found = branch(program, objective + noise, deadline)

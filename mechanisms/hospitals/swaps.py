@@ -9,28 +9,28 @@ from collections.abc import Collection, Sequence
 from random import Random
 
 from mechanisms.bitsets import members
-from mechanisms.hospitals.market import Cycle, Floors, Gifts
+from mechanisms.hospitals.market import Cycle, Digraph, Floors
 from mechanisms.search import NOBODY, Matcher
 from mechanisms.stopping import stoppable
 
 
 def draw_swaps(
-    gifts: Gifts, pairs: Sequence[str], rng: Random, first: Collection[str] = ()
+    arcs: Digraph, pairs: Sequence[str], rng: Random, first: Collection[str] = ()
 ) -> list[Cycle]:
     """A maximum matching of `pairs` that covers as many of `first` as any matching can."""
-    order, matcher = _serve_at_random(gifts, pairs, rng, first)
+    order, matcher = _serve_at_random(arcs, pairs, rng, first)
     return matcher.exchanges(order)
 
 
 def draw_swaps_with_floors(
-    gifts: Gifts, pairs: Sequence[str], rng: Random, floors: Floors
+    arcs: Digraph, pairs: Sequence[str], rng: Random, floors: Floors
 ) -> list[Cycle] | None:
     """A maximum matching that meets the floors, or None if no matching does.
 
     A group gets a stand-in partner for each pair that it may leave out, and every pair of the
     group must then be covered. Paths to stand-ins change who is matched but never how many.
     """
-    order, drawn = _serve_at_random(gifts, pairs, rng, ())
+    order, drawn = _serve_at_random(arcs, pairs, rng, ())
     number = {pair: at for at, pair in enumerate(order)}
     neighbours = drawn.neighbours.copy()
     couples = [(one, other) for one, other in enumerate(drawn.mate) if one < other]
@@ -60,12 +60,12 @@ def draw_swaps_with_floors(
 
 
 def _serve_at_random(
-    gifts: Gifts, pairs: Sequence[str], rng: Random, first: Collection[str]
+    arcs: Digraph, pairs: Sequence[str], rng: Random, first: Collection[str]
 ) -> tuple[list[str], Matcher]:
     """The pairs that have a partner, in the order drawn, and their matching by place in it."""
     present = frozenset(pairs)
     partners = {
-        pair: [other for other in gifts[pair] & present if pair in gifts[other]]
+        pair: [other for other in arcs[pair] & present if pair in arcs[other]]
         for pair in stoppable(pairs)
     }
     order = [pair for pair in pairs if partners[pair]]

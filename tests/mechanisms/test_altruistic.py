@@ -40,7 +40,7 @@ class Case:
             [v for v in role if role[v] == "x"],
         )
         swaps = [it for it in self.result.exchanges if len(it) == 2]
-        self.matching = partners([*swaps, *self.result.gifts.items()], self.feasible)
+        self.matching = partners([*swaps, *self.result.donations.items()], self.feasible)
 
     def served(self, matching):
         return frozenset(self.incompatible & matching.keys())
@@ -136,4 +136,4 @@ def test_agrees_with_a_weighted_matching_on_larger_pools(seed):
 
 def test_a_donor_may_share_an_id_with_a_pair():
     result = altruistic({"1": [], "2": []}, non_directed={"1": ["2"]})
-    assert (result.exchanges, result.gifts) == ([], {"1": "2"})
+    assert (result.exchanges, result.donations) == ([], {"1": "2"})

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from mechanisms.credit import Hospital, credit
 from mechanisms.errors import MechanismError
-from mechanisms.optimal import Market, Watch, optimal
+from mechanisms.optimal import CompatibilityGraph, Deadline, optimal
 from tests.mechanisms.exchange_oracle import cases, random_case
 
 
@@ -16,12 +16,14 @@ def ring(*ids):
     return [(a, b) for a, b in zip(ids, [*ids[1:], ids[0]], strict=True)]
 
 
-def market_of(arcs):
-    return Market.of({id: [b for a, b in arcs if a == id] for arc in arcs for id in arc})
+def graph_of(arcs):
+    return CompatibilityGraph.of(
+        {id: [b for a, b in arcs if a == id] for arc in arcs for id in arc}
+    )
 
 
 def dealt(case, homes, balances):
-    members = [*case.market().patients, *case.donors_of(None)]
+    members = [*case.graph().patients, *case.donors_of(None)]
     home = dict(zip(members, homes, strict=False))
     own = {name: [id for id in members if home[id] == name] for name in balances}
     return home, [
@@ -46,7 +48,7 @@ def dealt(case, homes, balances):
 def test_both_algorithms_match_brute_force(case, rng, balances, limits, immediate_ir):
     home, hospitals = dealt(case, rng.choices("ABC", k=9), dict(zip("ABC", balances, strict=True)))
     rng.shuffle(hospitals)
-    result = credit(case.market(), hospitals, *limits, immediate_ir=immediate_ir)
+    result = credit(case.graph(), hospitals, *limits, immediate_ir=immediate_ir)
     case.check(result.exchanges, *limits)
 
     def counts(plan):
@@ -84,63 +86,63 @@ def test_both_algorithms_match_brute_force(case, rng, balances, limits, immediat
 def appendix_b(hidden=()):
     """Two six-cycles through b1: one with five of the first centre's pairs, one with just a6."""
     arcs = ring("b1", "a1", "a2", "a3", "a4", "a5") + ring("b1", "a6", "b2", "b3", "b4", "b5")
-    market = market_of([arc for arc in arcs if not set(arc) & set(hidden)])
-    return market, [
-        Hospital(name, expected, [id for id in market.patients if id[0] == name])
+    graph = graph_of([arc for arc in arcs if not set(arc) & set(hidden)])
+    return graph, [
+        Hospital(name, expected, [id for id in graph.patients if id[0] == name])
         for name, expected in (("a", 3), ("b", 5))
     ]
 
 
 def test_appendix_b_the_first_turn_decides_which_cycle_is_taken():
-    market, (a, b) = appendix_b()
-    first = credit(market, [a, b], 6).accounts
+    graph, (a, b) = appendix_b()
+    first = credit(graph, [a, b], 6).accounts
     assert (first["a"].matched, first["b"].matched) == (5, 1)
     assert (first["a"].closing, first["b"].closing) == (4 * 3 * 3 - 4, 0)
-    second = credit(market, [b, a], 6).accounts
+    second = credit(graph, [b, a], 6).accounts
     assert (second["a"].matched, second["b"].matched) == (1, 5)
     assert (second["a"].closing, second["b"].closing) == (36, -4)
 
 
 def test_appendix_b_hiding_a_pair_gains_four_matches_and_loses_twelve_credits():
-    market, hospitals = appendix_b(hidden=["a6"])
+    graph, hospitals = appendix_b(hidden=["a6"])
     for order in permutations(hospitals):
-        account = credit(market, order, 6).accounts["a"]
+        account = credit(graph, order, 6).accounts["a"]
         assert (account.matched, account.closing) == (5, 36 - 12)
 
 
 def test_immediate_ir_can_cost_transplants():
-    market = market_of(ring("a1", "a2") + ring("a1", "b1", "b2"))
+    graph = graph_of(ring("a1", "a2") + ring("a1", "b1", "b2"))
     hospitals = [Hospital("a", 2, ["a1", "a2"]), Hospital("b", 2, ["b1", "b2"])]
-    largest = credit(market, hospitals).accounts
+    largest = credit(graph, hospitals).accounts
     assert (largest["a"].matched, largest["a"].alone, largest["b"].matched) == (1, 2, 2)
-    careful = credit(market, hospitals, immediate_ir=True).accounts
+    careful = credit(graph, hospitals, immediate_ir=True).accounts
     assert (careful["a"].matched, careful["b"].matched) == (2, 0)
 
 
 def test_non_directed_donors_count_towards_the_maximum():
     gifts = {"m": ["a"], "n": ["b"], "a": ["b"], "b": ["c"], "c": ["a"]}
-    market = Market.of(gifts, {"m": None, "n": None})
-    result = credit(market, [Hospital("h", 5, "abc", "mn")], max_chain=1)
+    graph = CompatibilityGraph.of(gifts, {"m": None, "n": None})
+    result = credit(graph, [Hospital("h", 5, "abc", "mn")], max_chain=1)
     assert result.accounts["h"].matched == 4
-    assert sum(len(it.gifts) for it in result.exchanges) == 2
-    assert optimal(market, max_chain=1).transplants == 3
+    assert sum(len(it.transplants) for it in result.exchanges) == 2
+    assert optimal(graph, max_chain=1).transplants == 3
 
 
 def test_rounding_does_not_turn_a_zero_balance_into_a_debt():
-    market = market_of(ring("a1", "b1") + ring("b1", "b2"))
+    graph = graph_of(ring("a1", "b1") + ring("b1", "b2"))
     a = Hospital("a", 1.1, ["a1"], balance=0.44)
-    account = credit(market, [a, Hospital("b", 2, ["b1", "b2"])]).accounts["a"]
+    account = credit(graph, [a, Hospital("b", 2, ["b1", "b2"])]).accounts["a"]
     assert (account.matched, account.closing) == (1, -1)
 
 
 def test_a_stop_at_any_point_keeps_the_promise_and_charges_only_for_proven_turns():
     case = random_case(3, 30, 0.08, non_directed=2)
     _, hospitals = dealt(case, "ABC" * 11, {"A": 0, "B": -900, "C": 0})
-    whole = credit(case.market(), hospitals, immediate_ir=True)
+    whole = credit(case.graph(), hospitals, immediate_ir=True)
     for polls in count(0, 17):
         clock = count()
-        watch = Watch(stop=lambda clock=clock, polls=polls: next(clock) >= polls)
-        result = credit(case.market(), hospitals, immediate_ir=True, watch=watch)
+        deadline = Deadline(stop=lambda clock=clock, polls=polls: next(clock) >= polls)
+        result = credit(case.graph(), hospitals, immediate_ir=True, deadline=deadline)
         case.check(result.exchanges, 3, 3)
         assert all(it.matched >= it.alone for it in result.accounts.values())
         assert result.movements == whole.movements[: len(result.movements)]
@@ -151,12 +153,12 @@ def test_a_stop_at_any_point_keeps_the_promise_and_charges_only_for_proven_turns
 
 
 def test_everyone_belongs_to_exactly_one_hospital():
-    market, a = market_of(ring("x", "y")), Hospital("a", 1, ["x"])
+    graph, a = graph_of(ring("x", "y")), Hospital("a", 1, ["x"])
     for others, message in [
         ([], "Pair y is in 0 hospitals"),
         ([Hospital("b", 1, ["x", "y"])], "Pair x is in 2 hospitals"),
-        ([Hospital("b", 1, ["y", "z"])], "Pair z of b is not in the market"),
+        ([Hospital("b", 1, ["y", "z"])], "Pair z of b is not in the graph"),
         ([replace(a, patients=["y"])], "same name"),
     ]:
         with pytest.raises(MechanismError, match=message):
-            credit(market, [a, *others])
+            credit(graph, [a, *others])

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 
 from mechanisms.egalitarian import egalitarian
-from mechanisms.rounding import seeded_dice
+from mechanisms.rounding import seeded_rand_below
 from mechanisms.search import maximum_matching
 from tests.mechanisms.two_way_oracles import (
     classes_by_definition,
@@ -29,7 +29,7 @@ EXAMPLE_2 = graph_of(
 
 
 def exact_chances(lottery, graph):
-    """Follow every way in which the dice can fall; return the chances and the sizes drawn."""
+    """Follow every sequence of random numbers; return the chances and the sizes drawn."""
     chances, sizes = dict.fromkeys(graph, Fraction(0)), set()
     scripts = [()]
     while scripts:
@@ -119,10 +119,10 @@ def test_large_pools_are_drawn_in_full_and_every_level_is_tight(seed):
         assert sum(pair in served for pair in level) == group.probability * len(level)
 
 
-def worst_deviation(lottery, dice_for, draws=2000):
+def worst_deviation(lottery, below_for, draws=2000):
     """The largest gap between a pair's frequency and its probability, in standard errors."""
     served = Counter(
-        pair for seed in range(draws) for it in lottery.draw_with(dice_for(seed)) for pair in it
+        pair for seed in range(draws) for it in lottery.draw_with(below_for(seed)) for pair in it
     )
     return max(
         abs(served[pair] - draws * chance) / sqrt(draws * chance * (1 - chance))
@@ -131,18 +131,18 @@ def worst_deviation(lottery, dice_for, draws=2000):
     )
 
 
-def test_seeded_draws_follow_the_probabilities_and_loaded_dice_are_caught():
-    def loaded_dice(seed):
-        fair = seeded_dice(seed)
+def test_seeded_draws_follow_the_probabilities_and_biased_ones_are_caught():
+    def biased_below(seed):
+        fair = seeded_rand_below(seed)
         return lambda sides: 0 if fair(5) == 0 else fair(sides)
 
     lottery = egalitarian(EXAMPLE_2)
-    assert worst_deviation(lottery, seeded_dice) < 4 < worst_deviation(lottery, loaded_dice)
+    assert worst_deviation(lottery, seeded_rand_below) < 4 < worst_deviation(lottery, biased_below)
 
 
 def test_a_seed_keeps_its_draw_from_release_to_release():
     # printf 7:0 | sha256sum, and 7:1, each modulo 1000.
-    below = seeded_dice(7)
+    below = seeded_rand_below(7)
     assert [below(1000), below(1000)] == [427, 741]
     lottery = egalitarian(EXAMPLE_2)
     left_out = [EXAMPLE_2.keys() - partners(lottery.draw(seed), EXAMPLE_2) for seed in range(3)]

@@ -64,7 +64,7 @@ def test_both_searches_agree_beyond_the_reach_of_brute_force():
 def test_a_pool_with_too_many_cycles_is_refused(monkeypatch):
     monkeypatch.setattr(packing, "MOST_CYCLES", 10)
     market = market_of({"H": ["O-O"] * 5})
-    with pytest.raises(MechanismError, match="Use --max-cycle 2"):
+    with pytest.raises(MechanismError, match="two-way swaps only"):
         maximum(market.gives, market.pairs, 3, Random(0))
 
 

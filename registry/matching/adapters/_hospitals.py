@@ -14,15 +14,17 @@ from registry.matching.typed_subgraphs import pair_types
 from registry.model import Options, Pool, UnsuitableError, UsageError
 from registry.model.ids import name_some, natural_order
 from registry.model.people import blood_group
+from registry.model.spelling import option
 
 
 def resolve_options(options: Options, pool: Pool) -> Options:
     if options.max_cycle not in (None, 2, 3):
         raise UsageError(
-            f"--max-cycle cannot be {options.max_cycle} for this mechanism. "
-            "Use 2 or 3; optimal and credit allow longer cycles."
+            f"{option('max_cycle')} cannot be {options.max_cycle} for this mechanism. "
+            "Use 2 or 3; optimal and credit allow longer cycles.",
+            option="max_cycle",
         )
-    _require_hospitals_and_blood(pool.in_play(options.exclude))
+    _require_hospitals_and_blood(pool.in_play(options.exclude).without_orphans())
     return replace(options, max_cycle=options.max_cycle or 2)
 
 
@@ -51,7 +53,7 @@ def propose(
         losses = (f"{name} ({matched[name]} against {alone[name]})" for name in below)
         notes.append(
             f"These hospitals get fewer transplants than they could match alone: "
-            f"{name_some(losses)}. credit with --immediate-ir never does that."
+            f"{name_some(losses)}. credit with {option('immediate_ir', True)} never does that."
         )
     if mixed := [pair for pair in market.pairs if _has_mixed_donors(problem.pool, pair)]:
         typed = (f"{pair} ({market.type_of[pair]})" for pair in mixed)
@@ -96,5 +98,5 @@ def _require_hospitals_and_blood(pool: Pool) -> None:
     if gaps:
         raise UnsuitableError(
             f"This mechanism needs every pair's hospital and blood groups. {' '.join(gaps)} "
-            "Fill them in, leave those people out with --exclude, or use optimal."
+            f"Fill them in, leave those people out with {option('exclude')}, or use optimal."
         )

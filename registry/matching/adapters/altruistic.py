@@ -1,4 +1,4 @@
-"""`altruistic` on the mutual graph, with the non-directed donors' gifts."""
+"""`altruistic` on the mutual graph, with the non-directed donors' edges."""
 
 from mechanisms.altruistic import altruistic
 from registry.matching.adapters._two_way import certain, structure_details
@@ -15,7 +15,7 @@ def run(problem: Problem) -> Proposal:
     }
     declining = [id for id, pair in pool.pairs.items() if pair.will_swap is False]
     result = altruistic(problem.graphs["mutual"], pool.priority_order(), non_directed, declining)
-    served = certain([*result.exchanges, result.gifts.values()])
+    served = certain([*result.exchanges, result.donations.values()])
     numbered = list(enumerate(result.structure.components, 1))
     details = structure_details(problem, result.structure, served) | {
         "dependent": [number for number, it in numbered if it.dependent],
@@ -26,10 +26,10 @@ def run(problem: Problem) -> Proposal:
         "gain_over_priority": result.gain_over_priority,
     }
     exchanges = [problem.cycle(pairs) for pairs in result.exchanges]
-    exchanges += [problem.chain(donor, [pair]) for donor, pair in result.gifts.items()]
+    exchanges += [problem.chain(donor, [pair]) for donor, pair in result.donations.items()]
     note = (
         f"Patients served beyond what priority would serve: {result.gain_over_priority}. "
         f"Compatible pairs asked to swap: {len(result.helpers)}. "
-        f"Non-directed donors used: {len(result.gifts)}."
+        f"Non-directed donors used: {len(result.donations)}."
     )
     return Proposal(exchanges, details, [note])

@@ -3,24 +3,35 @@
 import random
 from collections.abc import Iterator
 from dataclasses import asdict, replace
+from typing import Any
 
 from mechanisms.credit import Hospital, credit
-from registry.matching.limits import resolve_limits, stopped_by, watch_over
-from registry.matching.market import exchange_of, market_of
+from registry.matching.limits import (
+    deadline_for,
+    resolve_limits,
+    spelling_limits,
+    stop_reason,
+    stopped_by,
+)
+from registry.matching.market import exchange_of, graph_of
 from registry.matching.problem import Problem, Proposal
 from registry.model import Options, Pool, UnsuitableError, UsageError
 from registry.model.ids import name_some, natural_order
+from registry.model.spelling import option
 
 
 def resolve_options(options: Options, pool: Pool) -> Options:
     period = options.period and options.period.strip()
     if period == "":
-        raise UsageError("--period cannot be empty. Give a label, such as 2027-Q1.")
+        raise UsageError(
+            f"{option('period')} cannot be empty. Give a label, such as 2027-Q1.", option="period"
+        )
     return resolve_limits(replace(options, period=period))
 
 
+@spelling_limits()
 def run(problem: Problem) -> Proposal:
-    pool, options, watch = problem.pool, problem.options, watch_over(problem)
+    pool, options, deadline = problem.pool, problem.options, deadline_for(problem)
     assert options.max_cycle is not None and options.max_chain is not None
     _check_hospitals(pool)
     booked = options.period in pool.periods
@@ -31,16 +42,16 @@ def run(problem: Problem) -> Proposal:
     random.Random(options.seed).shuffle(hospitals)
 
     result = credit(
-        market_of(problem),
+        graph_of(problem),
         hospitals,
         options.max_cycle,
         options.max_chain,
         immediate_ir=options.immediate_ir,
-        watch=watch,
+        deadline=deadline,
     )
     accounts = result.accounts
     below = [name for name in names if accounts[name].matched < accounts[name].alone]
-    details = {
+    details: dict[str, Any] = {
         "proven": result.proven,
         "hospital_order": [hospital.name for hospital in hospitals],
         "hospitals": {name: asdict(accounts[name]) for name in names},
@@ -56,13 +67,13 @@ def run(problem: Problem) -> Proposal:
     if below:
         notes.append(
             f"These hospitals got fewer matches than they could make alone: {name_some(below)}. "
-            "--immediate-ir prevents that."
+            f"{option('immediate_ir', True)} prevents that."
         )
     if not result.proven:
-        details["stopped"] = "interrupt" if watch.interrupted else "time-limit"
+        details["stopped"] = stop_reason(deadline)
         waiting = [name for name in names if accounts[name].most is None]
         notes.append(
-            f"The search was stopped by {stopped_by(watch)}. This plan is valid, but it is not "
+            f"The search was stopped by {stopped_by(deadline)}. This plan is valid, but it is not "
             f"proven to be the mechanism's. These hospitals had no turn: {name_some(waiting)}."
         )
     return Proposal([exchange_of(problem, each) for each in result.exchanges], details, notes)

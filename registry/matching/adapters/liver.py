@@ -7,6 +7,7 @@ from mechanisms.liver import liver
 from registry.matching.problem import Problem, Proposal
 from registry.model import Pool, UnsuitableError
 from registry.model.ids import name_some
+from registry.model.spelling import option
 
 
 def run(problem: Problem) -> Proposal:
@@ -24,8 +25,8 @@ def run(problem: Problem) -> Proposal:
         )
     except MechanismError as error:
         raise UnsuitableError(
-            f"{error} Check the links that state these lobes, --exclude one of the pairs, "
-            "or use --mechanism optimal."
+            f"{error} Check the links that state these lobes, leave one of the pairs out with "
+            f"{option('exclude')}, or use {option('mechanism', 'optimal')}."
         ) from error
     place = {pair: at for at, pair in enumerate(graphs["rational"])}
     steps = [
@@ -53,7 +54,8 @@ def _refuse_second_donors(pool: Pool) -> None:
         ]
         raise UnsuitableError(
             f"liver takes one donor per patient, but these pairs have more: {name_some(listed)}. "
-            "Leave each extra donor out with --exclude donor:ID, or use --mechanism optimal."
+            f"Leave each extra donor out with {option('exclude', 'donor:ID')}, "
+            f"or use {option('mechanism', 'optimal')}."
         )
 
 

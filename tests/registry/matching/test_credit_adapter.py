@@ -89,7 +89,7 @@ def test_a_refusal_names_what_is_missing():
         solve(expecting(TRIANGLE, North=2), "credit")
     with pytest.raises(UnsuitableError, match="hospital column for donor n, pair a"):
         solve(listed_pool({"n": "a"}, non_directed="n"), "credit")
-    with pytest.raises(UsageError, match="--period cannot be empty"):
+    with pytest.raises(UsageError, match="period cannot be empty"):
         solve(TRIANGLE, "credit", Options(period=" "))
 
 

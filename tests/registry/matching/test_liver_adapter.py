@@ -134,7 +134,7 @@ def test_example_a3_step_by_step():
 def test_a_second_donor_is_refused_until_excluded():
     pool = sized_pool(1)
     crowded = replace(pool, donors={**pool.donors, "X": replace(pool.donors["D2"], id="X")})
-    with pytest.raises(UnsuitableError, match=r"P2 \(D2, X\).*--exclude.*optimal"):
+    with pytest.raises(UnsuitableError, match=r"P2 \(D2, X\).*exclude.*optimal"):
         solve(crowded, "liver")
     assert solve(crowded, "liver", Options(exclude=("X",))).details == solve(pool, "liver").details
 

@@ -1,63 +1,11 @@
-"""The fairest division of the overdemanded pairs among the odd components, by parametric flow.
-
-If each pair of a component of size s is to miss out with probability q, the component must win
-an overdemanded pair with probability 1 - qs. Try the one q that would use up all of them. Either
-a flow delivers it, or its minimum cut parts the worse off from the better off, and each side is
-divided on its own. This is Fujishige's (1980) decomposition; all arithmetic is in integers.
-"""
+"""The flow from overdemanded pairs to odd components that the egalitarian mechanism asks for."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
 
 from mechanisms.bitsets import lowest, members
-from mechanisms.stopping import stoppable
 
 
-@dataclass(frozen=True)
-class Share:
-    """Components whose pairs each miss out with probability `miss`.
-
-    `flow[pair][component]` is the chance, in units of 1 / `miss.denominator`, that an
-    overdemanded pair goes to a component.
-    """
-
-    miss: Fraction
-    components: list[int]
-    flow: dict[int, dict[int, int]] = field(default_factory=dict)
-
-
-def fair_shares(sizes: Sequence[int], contested: Sequence[int]) -> list[Share]:
-    """`contested[c]` is the bit set of the overdemanded pairs next to component `c`."""
-    shares = []
-    unaided: dict[int, list[int]] = {}
-    # Components with the fewest choices go first, so that the flow seldom has to be rerouted.
-    pending = [(sorted(range(len(sizes)), key=lambda it: contested[it].bit_count()), -1)]
-    while pending:
-        components, available = pending.pop()
-        rivals, supply = [], 0
-        for component in components:
-            if choices := contested[component] & available:
-                rivals.append(component)
-                supply |= choices
-            else:
-                unaided.setdefault(sizes[component], []).append(component)
-        if not rivals:
-            continue
-        miss = Fraction(len(rivals) - supply.bit_count(), sum(map(sizes.__getitem__, rivals)))
-        unit, step = miss.denominator, miss.numerator
-        network = _Network(contested, supply, unit)
-        for component in stoppable(rivals):
-            network.deliver(component, max(0, unit - step * sizes[component]))
-        if starved := network.starved:
-            pending.append(([it for it in rivals if it in starved], supply))
-            pending.append(([it for it in rivals if it not in starved], supply & ~network.spent))
-        else:
-            shares.append(Share(miss, rivals, network.flow))
-    return shares + [Share(Fraction(1, size), alike) for size, alike in unaided.items()]
-
-
-class _Network:
+class Network:
     """A maximum flow from overdemanded pairs, with `unit` each, by shortest augmenting paths."""
 
     def __init__(self, contested: Sequence[int], supply: int, unit: int) -> None:
