@@ -25,6 +25,7 @@ _GIVING_BACK = [
     "-XX:MinHeapFreeRatio=20",
     "-XX:MaxHeapFreeRatio=50",
 ]
+_NOT_A_CAUSE = ("\t", "Error: Could not create the Java", "Error: A fatal exception")
 # Java's launcher reads arguments and argument files in the ANSI code page on Windows.
 _ARGUMENT_ENCODING = "mbcs" if sys.platform == "win32" else sys.getfilesystemencoding()
 
@@ -97,7 +98,7 @@ def spawn(
 
 def last_words(output: str) -> str:
     """Why Java failed, without its stack frames."""
-    causes = [line for line in output.splitlines() if line.strip() and not line.startswith("\t")]
+    causes = [it for it in output.splitlines() if it.strip() and not it.startswith(_NOT_A_CAUSE)]
     return " ".join(causes[-2:])[:600]
 
 

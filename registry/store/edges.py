@@ -22,14 +22,22 @@ _EDGES_PER_QUERY = 50_000
 Links = Mapping[tuple[str, str], Link]
 
 
-def read_edges(transaction: Transaction, people: Pool) -> tuple[Pool, Edges]:
-    """The pool with its links, and its edges as they stand in the graph."""
+def read_edges(transaction: Transaction, people: Pool, among: bool = False) -> tuple[Pool, Edges]:
+    """The pool with its links, and its edges as they stand in the graph.
+
+    With `among`, `people` are a few of the pool's, and only what lies between them is read.
+    """
     donor_ids, pair_ids = tuple(natural_order(people.donors)), tuple(natural_order(people.pairs))
     donor_index = {id: index for index, id in enumerate(donor_ids)}
     pair_index = {id: index for index, id in enumerate(pair_ids)}
     links: dict[tuple[str, str], Link] = {}
     blocks = [np.empty((0, 6))]
-    for donor, edges, stated in transaction.stream("store/read-edges", pool=people.name):
+    if among:
+        ids = {"donors": donor_ids, "pairs": pair_ids}
+        rows = transaction.stream("store/read-edges-among", pool=people.name, **ids)
+    else:
+        rows = transaction.stream("store/read-edges", pool=people.name)
+    for donor, edges, stated in rows:
         if people.compatibility == LISTED:
             own = people.donors[donor].patient_id
             for patient, lobe, score, success, _ in edges:
@@ -67,20 +75,28 @@ def write_edges(transaction: Transaction, pool: str, gone: Edges | None, new: Ed
 
 
 def write_links(transaction: Transaction, before: Pool | None, after: Pool) -> None:
-    old, new = _stated(before) if before else {}, _stated(after)
-    if gone := [key for key, link in old.items() if new.get(key) != link]:
+    gone, new = changed_links(before, after)
+    if gone:
         transaction.run("store/delete-links", pool=after.name, rows=_by_donor(gone))
     position = {id: index for index, id in enumerate(after.pairs)}
-    added = _by_donor(key for key, link in new.items() if old.get(key) != link)
     rows = (
         {
             "donor": row["donor"],
             "links": [(position[id], link_values(new[row["donor"], id])) for id in row["pairs"]],
         }
-        for row in added
+        for row in _by_donor(new)
     )
     for batch in _batches(rows, "links"):
         transaction.run("store/create-links", pool=after.name, pairs=list(position), rows=batch)
+
+
+def changed_links(before: Pool | None, after: Pool) -> tuple[Links, Links]:
+    """The LINKED relationships to delete, and those to create."""
+    old, new = _stated(before) if before else {}, _stated(after)
+    return (
+        {key: link for key, link in old.items() if new.get(key) != link},
+        {key: link for key, link in new.items() if old.get(key) != link},
+    )
 
 
 def _stated(pool: Pool) -> Links:
@@ -94,6 +110,7 @@ def _stated(pool: Pool) -> Links:
         or link.stale
         or link.rank is not None
         or link.reason is not None
+        or link.covers is not None
         or (link.lobe is not None and pool.organ != LIVER)
         # An edge to a donor's own patient may come from compatible_pair alone.
         or pool.donors[link.donor_id].patient_id == link.patient_id
