@@ -33,7 +33,7 @@ def market_of(hospitals, works=blood_allows):
 
 @st.composite
 def markets(draw, families=None, most_pairs=9):
-    """Markets rich in one family of types. Some have gifts against blood group, as overrides do."""
+    """Markets rich in one family of types. Some have overrides against blood group."""
     families = families or [
         ALL_TYPES,
         ["O-O", "O-O", "A-A"],

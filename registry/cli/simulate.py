@@ -220,9 +220,7 @@ def _altruistic(**options: Any) -> dict[str, Any]:
 @_repeated("--policy", str, "POLICY", "The first is the baseline.")
 @click.option("--periods", type=int, metavar="T", help="In each trial. Default 12.")
 @click.option("--arrivals", type=float, metavar="N", help="Mean new pairs a period. Default 10.")
-@click.option(
-    "--success", type=float, metavar="P", help="That an offered gift goes ahead. Default 0.7."
-)
+@click.option("--success", type=float, metavar="P", help="That an offer goes ahead. Default 0.7.")
 @click.option(
     "--departure", type=float, metavar="P", help="That one leaves in a period. Default 0.02."
 )
@@ -267,9 +265,9 @@ def _read_source(files: tuple[str, ...], options: dict[str, Any]) -> Pool | None
         if any(reading.values()):
             raise click.UsageError("Options for reading files need --from FILE.")
         return None
-    from registry.intake import read_pool
+    from registry.workflow.loading import read_files
 
-    intake = read_pool([Path(file) for file in files], Path(files[0]).stem, ReadOptions(**reading))
-    for warning in intake.warnings:
+    read = read_files(files, Path(files[0]).stem, ReadOptions(**reading))
+    for warning in read.warnings:
         warn(warning)
-    return intake.pool
+    return read.pool

@@ -1,17 +1,18 @@
 """Charts of a study's rows: our means with 95% intervals, and published figures as rings."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from io import BytesIO
 from math import ceil, nan
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from registry.model import UsageError
-from registry.simulation.studies import Row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+Row = TypeVar("Row", bound=Mapping[str, Any])
 
 FORMATS = (".png", ".svg", ".pdf")
 _Z_95 = 1.96

@@ -1,18 +1,20 @@
 """Runs a study's trials, and tallies them in an order that no scheduling can change."""
 
+import inspect
 import secrets
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
-from typing import Any
+from typing import Any, Unpack
 
 from numpy.random import SeedSequence, default_rng
 
-from registry.model import GraftError, UsageError
+from registry.model import GraftError
 from registry.simulation import charts
-from registry.simulation.studies import STUDIES, Measures, Row, study_named
+from registry.simulation.arguments import cannot_be, refuse_stray, require_whole
+from registry.simulation.studies import STUDIES, Measures, Row, Study, StudyKeywords, study_named
 from registry.simulation.tally import Tally
 from registry.simulation.workers import Workers, open_workers
 
@@ -47,9 +49,11 @@ def simulate(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
-    **options: Any,
+    **options: Unpack[StudyKeywords],
 ) -> Result:
     """Run `trials` trials of each setting that `options` ask for.
+
+    `study` is liver, pooling, incentives, credit, altruistic or programme.
 
     Trial t of every setting draws from the stream (seed, t). So a row depends neither on the
     workers nor on which other settings were run. `progress` gets the trials done and their total.
@@ -57,9 +61,9 @@ def simulate(
     module = study_named(study)
     trials = STUDIES[study] if trials is None else trials
     seed = draw_seed() if seed is None else seed
-    if trials < 1 or seed < 0:
-        raise UsageError("A study needs --trials of 1 or more, and a --seed of 0 or more.")
-    settings = module.settings(**options)
+    require_whole("trials", trials, least=1)
+    require_whole("seed", seed, least=0)
+    settings = _settings(study, module, options)
     total = trials * len(settings)
     rows: list[Row] = []
     with open_workers(workers, scheduler, total) as pool:
@@ -72,6 +76,19 @@ def simulate(
             if progress:
                 progress(done, total)
     return Result(study, trials, seed, rows)
+
+
+def _settings(study: str, module: Study, options: Mapping[str, Any]) -> Sequence[Any]:
+    taken = inspect.signature(module.settings).parameters
+    refuse_stray(study, options, taken)
+    arguments = dict(options)
+    for name, value in options.items():
+        several = isinstance(value, Iterable) and not isinstance(value, str)
+        if taken[name].default == ():
+            arguments[name] = tuple(value) if several else (value,)
+        elif several:
+            raise cannot_be(name, value, f"{study} takes one value for it.")
+    return module.settings(**arguments)
 
 
 def draw_seed() -> int:

@@ -13,6 +13,8 @@ from importlib.metadata import version
 from typing import Any
 
 from registry.model import GraftError, UsageError
+from registry.model.spelling import option
+from registry.simulation.arguments import require_whole
 
 CLUSTER_PATIENCE_SECONDS = 20
 _DISTRIBUTION = "graft-registry"
@@ -32,10 +34,14 @@ def open_workers(
     """`count` local processes (by default, one a core), but no more than there are `jobs`."""
     if scheduler is not None:
         if count is not None:
-            raise UsageError("--workers counts local processes. With --scheduler, leave it out.")
+            raise UsageError(
+                f"{option('workers')} counts local processes. "
+                f"With {option('scheduler')}, leave it out.",
+                option="workers",
+            )
         return _cluster(scheduler)
-    if count is not None and count < 1:
-        raise UsageError(f"--workers cannot be {count}. Give 1 or more.")
+    if count is not None:
+        require_whole("workers", count, least=1)
     count = min(count or _cores(), jobs)
     return nullcontext(Workers(_run_here, 1)) if count == 1 else _processes(count)
 
@@ -64,8 +70,8 @@ def _processes(count: int) -> Iterator[Workers]:
         held_end.close()
         if isinstance(error, BrokenExecutor):
             raise GraftError(
-                "A worker process died. If memory ran out, use fewer --workers. In a script, "
-                'start the study under `if __name__ == "__main__":`.'
+                f"A worker process died. If memory ran out, use fewer {option('workers')}. "
+                'In a script, start the study under `if __name__ == "__main__":`.'
             ) from error
         raise
     finally:
@@ -77,25 +83,29 @@ def _processes(count: int) -> Iterator[Workers]:
 def _live_while_held(lifeline: Any) -> None:
     """End this worker, even in mid-trial, once the study gives up or its process is killed."""
 
-    def watch() -> None:
+    def wait() -> None:
         try:
             lifeline.poll(None)
         finally:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=wait, daemon=True).start()
 
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Workers]:
     if not address.strip():
-        raise UsageError("--scheduler is empty. Give an address such as tcp://HOST:8786.")
+        raise UsageError(
+            f"{option('scheduler')} is empty. Give an address such as tcp://HOST:8786.",
+            option="scheduler",
+        )
     try:
         from distributed import Client, KilledWorker
     except ImportError as error:
         raise GraftError(
-            f"--scheduler needs Dask. Install it with: pip install '{_DISTRIBUTION}[dask]'"
+            f"{option('scheduler')} needs Dask. "
+            f"Install it with: pip install '{_DISTRIBUTION}[dask]'"
         ) from error
 
     try:

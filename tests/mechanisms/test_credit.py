@@ -120,8 +120,8 @@ def test_immediate_ir_can_cost_transplants():
 
 
 def test_non_directed_donors_count_towards_the_maximum():
-    gifts = {"m": ["a"], "n": ["b"], "a": ["b"], "b": ["c"], "c": ["a"]}
-    graph = CompatibilityGraph.of(gifts, {"m": None, "n": None})
+    gives = {"m": ["a"], "n": ["b"], "a": ["b"], "b": ["c"], "c": ["a"]}
+    graph = CompatibilityGraph.of(gives, {"m": None, "n": None})
     result = credit(graph, [Hospital("h", 5, "abc", "mn")], max_chain=1)
     assert result.accounts["h"].matched == 4
     assert sum(len(it.transplants) for it in result.exchanges) == 2

@@ -164,7 +164,7 @@ def test_an_ab_o_pair_serves_two_underdemanded_pairs_first():
 
 @st.composite
 def perfect_markets(draw):
-    """Theorem 4's assumptions: every blood-compatible gift works, each hospital has a partner
+    """Theorem 4's assumptions: every blood-compatible transplant works, each hospital has a partner
     for each of its overdemanded pairs, and each self-demanded type has an even total."""
     rng = Random(draw(seeds))
     hospitals = {name: [] for name in "HIJK"[: rng.randint(2, 4)]}

@@ -67,8 +67,8 @@ class PriorityReasons:
             rivals=rivals,
         )
         draft.say(
-            f"Its place in that order is {context.place[pair]} of {len(context.place)}. It would have "
-            f"been served in place {context.place[rivals[-1]]} or earlier.",
+            f"Its place in that order is {context.place[pair]} of {len(context.place)}. It "
+            f"would have been served in place {context.place[rivals[-1]]} or earlier.",
             place=context.place[pair],
             place_needed=context.place[rivals[-1]],
         )

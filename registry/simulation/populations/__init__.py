@@ -5,9 +5,10 @@ A row's module has `draw(pairs, rng, **options) -> Pool`.
 
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import Literal, TypedDict, Unpack
 
 from registry.model import Pool, UsageError
+from registry.simulation.arguments import refuse_stray, require_whole
 
 
 @dataclass(frozen=True)
@@ -25,24 +26,38 @@ MODELS = {
 }
 
 
-def generate(model: str, pairs: int, seed: int, **options: Any) -> Pool:
-    """A synthetic pool. The same arguments give the same pool."""
+class PopulationKeywords(TypedDict, total=False):
+    """What the models take beyond a size and a seed."""
+
+    hospitals: int  # saidman, toulis-parkes
+    non_directed: int  # saidman
+    keep_compatible: bool  # saidman
+    pra: Literal["uniform", "non-uniform"]  # toulis-parkes
+    willing: float  # liver: the chance that a donor would give a right lobe
+
+
+def generate(model: str, pairs: int, seed: int, **options: Unpack[PopulationKeywords]) -> Pool:
+    """A synthetic pool from the model `saidman`, `liver` or `toulis-parkes`.
+
+    For the last, `pairs` counts each hospital's. The same arguments give the same pool.
+    """
     from numpy.random import default_rng
 
     if model not in MODELS:
-        raise UsageError(f"There is no population model {model!r}. Use {', '.join(MODELS)}.")
+        raise UsageError(
+            f"There is no population model {model!r}. Use {', '.join(MODELS)}.", option="model"
+        )
     row = MODELS[model]
-    if stray := [name for name in options if name not in row.options]:
-        raise UsageError(f"{model} takes no {_flags(stray)}. It takes {_flags(list(row.options))}.")
-    if pairs < 1 or seed < 0:
-        raise UsageError("A pool needs --pairs of 1 or more, and a --seed of 0 or more.")
+    refuse_stray(model, options, row.options)
+    require_whole("pairs", pairs, least=1)
+    require_whole("seed", seed, least=0)
+    require_whole("hospitals", options.get("hospitals", 0), least=0)
+    require_whole("non_directed", options.get("non_directed", 0), least=0)
     size = pairs * (options.get("hospitals", 1) if row.per_hospital else 1)
     if size + options.get("non_directed", 0) > row.most_pairs:
-        raise UsageError(f"A {model} pool holds at most {row.most_pairs:,} pairs. Ask for fewer.")
+        raise UsageError(
+            f"A {model} pool holds at most {row.most_pairs:,} pairs. Ask for fewer.", option="pairs"
+        )
     module = import_module(f"{__name__}.{row.module}")
     pool: Pool = module.draw(pairs, default_rng(seed), **options)
     return pool
-
-
-def _flags(names: list[str]) -> str:
-    return ", ".join("--" + name.replace("_", "-") for name in names)

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from registry.model import Donor, Pair, Pool, UsageError
+from registry.model import Donor, Pair, Pool
 from registry.model.people import BLOOD_GROUPS
 from registry.model.pool import LIVER
+from registry.simulation.arguments import require_probability
 
 BLOOD_SHARES = (0.37, 0.33, 0.21, 0.09)
 WOMEN_PATIENTS = 0.3455
@@ -22,8 +23,7 @@ def draw(pairs: int, rng: Generator, willing: float = WILLING) -> Pool:
 
     The people do not depend on `willing`: raising it only adds to those who consent.
     """
-    if not 0 <= willing <= 1:
-        raise UsageError(f"--willing cannot be {willing}. Give a probability from 0 to 1.")
+    require_probability("willing", willing)
     patient_blood, donor_blood = rng.choice(4, (2, pairs), p=BLOOD_SHARES).tolist()
     smallest = (SMALLEST_GRAFT_SHARE * _liver_ml(pairs, WOMEN_PATIENTS, rng)).round(1).tolist()
     liver = _liver_ml(pairs, WOMEN_DONORS, rng)

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from registry.model import Donor, Hospital, Link, Pair, Pool, UsageError
+from registry.model import Donor, Hospital, Link, Pair, Pool
 from registry.model.people import BLOOD_GROUPS
 from registry.model.pool import LISTED
+from registry.simulation.arguments import require_whole
 
 BLOOD_SHARES = (0.4814, 0.3373, 0.1428, 0.0385)
 CPRA_LEVELS = (5.0, 45.0, 90.0)
@@ -26,8 +27,8 @@ def draw(
     keep_compatible: bool = False,
 ) -> Pool:
     """A listed pool of `pairs` pairs in all, dealt in turn to `hospitals` if there are any."""
-    if non_directed < 0 or not 0 <= hospitals <= pairs:
-        raise UsageError("Give --non-directed from 0, and --hospitals from 0 up to --pairs.")
+    require_whole("non_directed", non_directed, least=0)
+    require_whole("hospitals", hospitals, least=0, most=pairs)
     names = [f"H{number + 1}" for number in range(hospitals)]
     homes: list[str | None] = [*names] or [None]
     pair_homes = [homes[index % len(homes)] for index in range(pairs)]
@@ -45,8 +46,8 @@ def draw_at(
 ) -> Pool:
     """A listed pool with a pair, or a non-directed donor, for each hospital name given."""
     pairs, donors = draw_people(pair_homes, non_directed_homes, rng, keep_compatible)
-    gifts = draw_crossmatches(pairs, donors, rng)
-    givers, takers = (side.tolist() for side in gifts.nonzero())
+    can_give = draw_crossmatches(pairs, donors, rng)
+    givers, takers = (side.tolist() for side in can_give.nonzero())
     links = (Link(donors[i].id, pairs[j].id, True) for i, j in zip(givers, takers, strict=True))
     return Pool.of("saidman", pairs, donors, links, hospitals, compatibility=LISTED)
 
@@ -97,11 +98,11 @@ def draw_crossmatches(
     donor_blood = np.array([code[donor.donor_blood] for donor in donors], dtype=np.int8)
     patient_blood = np.array([code[pair.patient_blood] for pair in pairs], dtype=np.int8)
     positive = np.array([pair.cpra for pair in pairs], dtype=float) / 100
-    gifts = _blood_fits(donor_blood[:, None], patient_blood)
-    gifts &= rng.random(gifts.shape, dtype=np.float32) >= positive
+    can_give = _blood_fits(donor_blood[:, None], patient_blood)
+    can_give &= rng.random(can_give.shape, dtype=np.float32) >= positive
     own = np.arange(len(pairs))
-    gifts[own, own] = [bool(donor.compatible_pair) for donor in donors[: len(pairs)]]
-    return gifts
+    can_give[own, own] = [bool(donor.compatible_pair) for donor in donors[: len(pairs)]]
+    return can_give
 
 
 def _blood_fits(donor: NDArray[np.integer], patient: NDArray[np.integer]) -> NDArray[np.bool_]:

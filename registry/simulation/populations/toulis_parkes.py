@@ -7,9 +7,10 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from registry.model import Donor, Hospital, Link, Pair, Pool, UsageError
+from registry.model import Donor, Hospital, Link, Pair, Pool
 from registry.model.people import BLOOD_GROUPS
 from registry.model.pool import LISTED
+from registry.simulation.arguments import cannot_be, require_whole
 
 BLOOD_SHARES = (0.50, 0.30, 0.15, 0.05)
 # The chance in percent of a positive crossmatch, with the share of patients who have it.
@@ -20,13 +21,13 @@ _FITS = np.array([[not donor & ~patient for patient in range(4)] for donor in ra
 
 @dataclass(frozen=True)
 class Sample:
-    """Incompatible pairs, each with one donor. `gifts` has donors as rows, patients as columns."""
+    """Incompatible pairs, each with one donor. `can_give` has a row for each donor."""
 
     hospitals: list[str]
     patient_blood: list[str]
     donor_blood: list[str]
     cpra: list[float]
-    gifts: NDArray[np.bool_]
+    can_give: NDArray[np.bool_]
 
     @property
     def ids(self) -> list[str]:
@@ -34,10 +35,10 @@ class Sample:
 
 
 def check(pairs: int, hospitals: int, pra: str) -> None:
-    if pairs < 1 or hospitals < 1:
-        raise UsageError("Give --hospitals and --pairs (for each hospital) of 1 or more.")
+    require_whole("hospitals", hospitals, least=1)
+    require_whole("pairs", pairs, least=1)
     if pra not in PRA:
-        raise UsageError(f"--pra cannot be {pra!r}. Use {' or '.join(PRA)}.")
+        raise cannot_be("pra", pra, f"Use {' or '.join(PRA)}.")
 
 
 def draw(pairs: int, rng: Generator, hospitals: int = 1, pra: str = "uniform") -> Pool:
@@ -54,7 +55,7 @@ def draw(pairs: int, rng: Generator, hospitals: int = 1, pra: str = "uniform") -
         Donor(f"D{id[1:]}", id, donor_blood=blood, hospital=home)
         for id, blood, home in zip(ids, sample.donor_blood, sample.hospitals, strict=True)
     ]
-    givers, takers = (side.tolist() for side in sample.gifts.nonzero())
+    givers, takers = (side.tolist() for side in sample.can_give.nonzero())
     links = (Link(donors[i].id, ids[j], True) for i, j in zip(givers, takers, strict=True))
     expected = [Hospital(name, pairs) for name in dict.fromkeys(sample.hospitals)]
     return Pool.of("toulis-parkes", patients, donors, links, expected, compatibility=LISTED)
@@ -65,15 +66,15 @@ def draw_sample(pairs: int, rng: Generator, hospitals: int = 1, pra: str = "unif
     check(pairs, hospitals, pra)
     people = _incompatible_pairs(pairs * hospitals, rng, PRA[pra])
     patient, donor, cpra = (np.concatenate(column) for column in zip(*people, strict=True))
-    gifts = _FITS[donor][:, patient]
-    gifts &= rng.random(gifts.shape, dtype=np.float32) >= cpra / 100
-    np.fill_diagonal(gifts, False)
+    can_give = _FITS[donor][:, patient]
+    can_give &= rng.random(can_give.shape, dtype=np.float32) >= cpra / 100
+    np.fill_diagonal(can_give, False)
     return Sample(
         [f"H{number + 1}" for number in range(hospitals) for _ in range(pairs)],
         [BLOOD_GROUPS[code] for code in patient.tolist()],
         [BLOOD_GROUPS[code] for code in donor.tolist()],
         cpra.tolist(),
-        gifts,
+        can_give,
     )
 
 

@@ -9,8 +9,8 @@ from registry.model import Donor, Exchange, Link, Pair, Pool, Run
 from registry.model.edges import LOBES
 from registry.model.run import CHAIN, CYCLE, DIRECT
 from registry.simulation.programme.policy import Policy
-from registry.simulation.programme.world import NO_GIFT, World
-from registry.simulation.solving import solve_fully
+from registry.simulation.programme.world import NO_EDGE, World
+from registry.simulation.solving import closing_balances, solve_fully
 
 
 class Course:
@@ -23,9 +23,9 @@ class Course:
         self.transplanted: dict[int, int] = {}  # the periods that each waited
         self.departed: set[int] = set()
         self.offers: Counter[int] = Counter()
-        self.waiting_list_gifts = 0
+        self.waiting_list_donations = 0
         self._last_period = world.donor_stay[:, 1].copy()
-        self._open = world.lobes != NO_GIFT
+        self._open = world.lobes != NO_EDGE
         self._passed: set[tuple[int, int]] = set()
         self._hospitals = world.blank.hospitals
 
@@ -52,7 +52,7 @@ class Course:
             self._book_credits(run, options.period)
 
     def _pool(self) -> Pool:
-        """Today's pool, listed, less the gifts that have failed."""
+        """Today's pool, listed, less the transplants that have failed."""
         world = self.world
         donors, pairs = (np.fromiter(side, np.intp) for side in (self.donors, self.waiting))
         rows, columns = self._open[np.ix_(donors, pairs)].nonzero()
@@ -78,27 +78,27 @@ class Course:
         )
 
     def _offer(self, exchange: Exchange, period: int) -> None:
-        """Test every gift. A cycle needs them all; a chain goes as far as its first failure."""
-        gifts = [(int(gift.donor), int(gift.patient)) for gift in exchange.transplants]
-        self.offers.update(pair for _, pair in gifts)
-        failed = [g for g in gifts if exchange.kind != DIRECT and not self.world.passes[g]]
-        self._passed.update(gift for gift in gifts if gift not in failed)
-        for gift in failed:
-            self._open[gift] = False
-        done = len(gifts) if not failed else 0 if exchange.kind == CYCLE else gifts.index(failed[0])
-        for donor, pair in gifts[:done]:
+        """Test every transplant. A cycle needs them all; a chain goes up to its first failure."""
+        arcs = [(int(it.donor), int(it.patient)) for it in exchange.transplants]
+        self.offers.update(pair for _, pair in arcs)
+        failed = [arc for arc in arcs if exchange.kind != DIRECT and not self.world.passes[arc]]
+        self._passed.update(arc for arc in arcs if arc not in failed)
+        for arc in failed:
+            self._open[arc] = False
+        done = len(arcs) if not failed else 0 if exchange.kind == CYCLE else arcs.index(failed[0])
+        for donor, pair in arcs[:done]:
             self.donors.pop(donor, None)
             self.transplanted[pair] = period - int(self.world.pair_stay[pair, 0])
             del self.waiting[pair]
             for own in np.flatnonzero(self.world.home == pair).tolist():
                 self.donors.pop(own, None)
         if exchange.kind == CHAIN and done:
-            last = gifts[done][0] if failed else int(exchange.closing_donor or "")
+            last = arcs[done][0] if failed else int(exchange.closing_donor or "")
             self._close_chain(last, period)
 
     def _close_chain(self, number: int, period: int) -> None:
         if not self.policy.bridges:
-            self.waiting_list_gifts += 1
+            self.waiting_list_donations += 1
             return
         donor = self.world.donors[number]
         self.donors[number] = replace(
@@ -111,7 +111,7 @@ class Course:
         self._last_period[number] = period + self.world.bridge_patience[number]
 
     def _book_credits(self, run: Run, label: str) -> None:
-        closing = {name: entry["closing"] for name, entry in run.details["hospitals"].items()}
+        closing = closing_balances(run)
         self._hospitals = {
             name: replace(hospital, credits=closing.get(name, hospital.credits))
             for name, hospital in self._hospitals.items()

@@ -8,6 +8,8 @@ from typing import Any
 from registry.matching.solve import resolve_options
 from registry.matching.table import MECHANISMS
 from registry.model import Options, Pool, UsageError
+from registry.model.options import UNLIMITED
+from registry.model.spelling import option
 
 _COUNTS = {"max-cycle": 0, "max-chain": 0, "every": 1}  # with the least that each may be
 _SWITCHES = ("bridges", "immediate-ir")
@@ -44,12 +46,16 @@ def read_policy(text: str, sample: Pool) -> Policy:
     options = Options(policy=None if name in MECHANISMS else name, **values)
     policy = Policy(text, mechanism, options, **course)
     try:
-        settled = resolve_options(MECHANISMS[mechanism], policy.options_on(date.min, 0), sample)
+        resolved = resolve_options(MECHANISMS[mechanism], policy.options_on(date.min, 0), sample)
     except UsageError as error:
         hint = "" if name in MECHANISMS else f" Mechanisms are {', '.join(MECHANISMS)}."
-        raise UsageError(f"--policy {text}: {error}{hint}") from error
+        raise _refused(text, f"{error}{hint}") from error
     # Under a time limit, the result would depend on the machine.
-    return replace(policy, options=replace(settled, policy=None, time_limit=None))
+    return replace(policy, options=replace(resolved, policy=None, time_limit=None))
+
+
+def _refused(text: str, why: str) -> UsageError:
+    return UsageError(f"{option('policy', text)}: {why}", option="policy")
 
 
 def _read_values(text: str, tail: str) -> dict[str, Any]:
@@ -60,12 +66,14 @@ def _read_values(text: str, tail: str) -> dict[str, Any]:
         if key == "objective":
             values[field] = (*values.get(field, ()), value)
         elif key not in _KEYS:
-            raise UsageError(f"--policy {text}: there is no {key!r}. Use {', '.join(_KEYS)}.")
+            raise _refused(text, f"there is no {key!r}. Use {', '.join(_KEYS)}.")
         elif key in _SWITCHES and value in ("yes", "no"):
             values[field] = value == "yes"
+        elif key == "max-chain" and value == UNLIMITED:
+            values[field] = UNLIMITED
         elif key in _COUNTS and value.isdecimal() and len(value) < 9 and int(value) >= _COUNTS[key]:
             values[field] = int(value)
         else:
             wanted = "yes or no" if key in _SWITCHES else f"a whole number from {_COUNTS[key]}"
-            raise UsageError(f"--policy {text}: {key} cannot be {value!r}. Give {wanted}.")
+            raise _refused(text, f"{key} cannot be {value!r}. Give {wanted}.")
     return values

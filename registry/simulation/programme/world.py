@@ -16,7 +16,7 @@ from registry.model.edges import LOBE_CODE
 from registry.model.pool import LISTED
 from registry.simulation.populations import liver, saidman
 
-NO_GIFT = -1
+NO_EDGE = -1
 _FIRST_DAY = date(2025, 1, 1)  # when nobody's own date says otherwise; only differences matter
 _NEVER = np.iinfo(np.int64).max // 2
 
@@ -26,14 +26,14 @@ class Source:
     """People to copy from. `pool` keeps only the links that hold a score, rank or chance."""
 
     pool: Pool
-    lobes: NDArray[np.int8]  # donors by pairs, in the pool's order: a lobe's code, or NO_GIFT
+    lobes: NDArray[np.int8]  # donors by pairs, in the pool's order: a lobe's code, or NO_EDGE
 
     @classmethod
     def of(cls, pool: Pool) -> "Source":
-        """The people and gifts that a run would see."""
-        pool = pool.in_play()
+        """The people and transplants that a run would see. No orphan arrives as one."""
+        pool = pool.in_play().without_orphans()
         edges = usable_edges(pool, Options())
-        lobes = np.full((len(edges.donors), len(edges.pairs)), NO_GIFT, dtype=np.int8)
+        lobes = np.full((len(edges.donors), len(edges.pairs)), NO_EDGE, dtype=np.int8)
         lobes[edges.donor, edges.pair] = edges.lobe
         links = {
             key: link
@@ -76,8 +76,8 @@ class World:
     donor_stay: NDArray[np.int64]  # the same; a paired donor stays as long as the pair
     bridge_patience: NDArray[np.int64]  # the further periods that a donor would wait as a bridge
     lobes: NDArray[np.int8]
-    stated: dict[tuple[int, int], Link]  # the source's link for a gift, if it says anything
-    passes: NDArray[np.bool_]  # whether a gift would go ahead, if offered
+    stated: dict[tuple[int, int], Link]  # the source's link for a transplant, if it says anything
+    passes: NDArray[np.bool_]  # whether a transplant would go ahead, if offered
     seeds: list[int]  # for each period's random mechanism
     first_day: date
 
@@ -114,9 +114,9 @@ def draw_world(conditions: Conditions, rng: Generator) -> World:
     lobes = source.lobes[np.ix_(_places(donor_ids, pool.donors), _places(pair_ids, pool.pairs))]
     stated = _stated(pool, donor_ids, pair_ids)
     chance = np.full(lobes.shape, conditions.success, dtype=np.float32)
-    for gift, link in stated.items():
+    for arc, link in stated.items():
         if link.success is not None:
-            chance[gift] = link.success
+            chance[arc] = link.success
     return World(
         conditions,
         _blank(pool, conditions),
@@ -166,9 +166,9 @@ def _from_model(conditions: Conditions, count: int, non_directed: int, rng: Gene
     choices: Sequence[str | None] = names or [None]
     homes = [choices[at] for at in rng.integers(len(choices), size=count + non_directed)]
     pairs, donors = saidman.draw_people(homes[:count], homes[count:], rng)
-    gifts = saidman.draw_crossmatches(pairs, donors, rng)
+    can_give = saidman.draw_crossmatches(pairs, donors, rng)
     pool = Pool.of("saidman", pairs, donors, hospitals=map(Hospital, names))
-    return Source(pool, np.where(gifts, LOBE_CODE[None], NO_GIFT).astype(np.int8))
+    return Source(pool, np.where(can_give, LOBE_CODE[None], NO_EDGE).astype(np.int8))
 
 
 def _blank(pool: Pool, conditions: Conditions) -> Pool:
@@ -211,9 +211,9 @@ def _stated(
     """The source's annotated links, between every copy of their two ends."""
     donors, pairs = _copies(donor_ids), _copies(pair_ids)
     return {
-        gift: link
+        arc: link
         for (donor, patient), link in pool.links.items()
-        for gift in product(donors[donor], pairs[patient])
+        for arc in product(donors[donor], pairs[patient])
     }
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Protocol, cast
+from typing import TYPE_CHECKING, Any, Protocol, TypedDict, cast
 
-from registry.model import UsageError
+from registry.model import Pool, UsageError
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -26,6 +26,29 @@ STUDIES = {
 }
 
 
+class StudyKeywords(TypedDict, total=False):
+    """The options of the studies' commands. Where one repeats there, it takes a list too."""
+
+    pairs: int | Sequence[int]
+    hospitals: int | Sequence[int]
+    willing: float | Sequence[float]
+    pra: str | Sequence[str]
+    max_cycle: int | Sequence[int]
+    max_chain: int
+    share: float | Sequence[float]
+    arrivals: float | Sequence[int]
+    periods: int
+    policy: str | Sequence[str]
+    success: float
+    departure: float
+    non_directed: float
+    renege: float
+    period_days: int
+    model: str
+    source: Pool  # the people to copy
+    start_empty: bool
+
+
 class Study(Protocol):
     """What a study's module defines."""
 
@@ -44,5 +67,7 @@ class Study(Protocol):
 
 def study_named(name: str) -> Study:
     if name not in STUDIES:
-        raise UsageError(f"There is no study {name!r}. Use one of {', '.join(STUDIES)}.")
+        raise UsageError(
+            f"There is no study {name!r}. Use one of {', '.join(STUDIES)}.", option="study"
+        )
     return cast(Study, import_module(f"{__name__}.{name}"))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from registry.matching.hospitals import Market
-from registry.model import UsageError
+from registry.simulation.arguments import cannot_be
 from registry.simulation.populations import toulis_parkes
 from registry.simulation.studies import Row
 from registry.simulation.studies._toulis_parkes_tables import Published
@@ -32,7 +32,7 @@ def cross(
     for setting in settings:
         toulis_parkes.check(setting.pairs, setting.hospitals, setting.pra)
         if setting.max_cycle not in (2, 3):
-            raise UsageError(f"--max-cycle cannot be {setting.max_cycle} here. Use 2 or 3.")
+            raise cannot_be("max_cycle", setting.max_cycle, "Use 2 or 3 here.")
     return settings
 
 
@@ -43,7 +43,7 @@ def draw_market(setting: Setting, rng: Generator) -> tuple[Market, Random]:
     names = np.array(ids, dtype=object)
     types = map("{}-{}".format, sample.patient_blood, sample.donor_blood)
     market = Market.of(
-        {id: names[row].tolist() for id, row in zip(ids, sample.gifts, strict=True)},
+        {id: names[row].tolist() for id, row in zip(ids, sample.can_give, strict=True)},
         dict(zip(ids, sample.hospitals, strict=True)),
         dict(zip(ids, types, strict=True)),
     )

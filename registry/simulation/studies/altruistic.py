@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from numpy.random import Generator
 
 from registry.matching.solve import solve
-from registry.model import Options, UsageError
+from registry.model import Options
 from registry.model.run import DIRECT
+from registry.simulation.arguments import require_probability, require_whole
 from registry.simulation.charts import Panel, series_of
 from registry.simulation.populations import saidman
 from registry.simulation.studies import Measures, Row
@@ -24,8 +25,8 @@ class Setting:
 
 
 def settings(pairs: Sequence[int] = (), share: Sequence[float] = ()) -> list[Setting]:
-    if any(count < 1 for count in pairs) or not all(0 <= part <= 1 for part in share):
-        raise UsageError("Give --pairs of 1 or more, and each --share from 0 to 1.")
+    require_whole("pairs", *pairs, least=1)
+    require_probability("share", *share)
     shares = tuple(sorted({0.0, *(share or SHARES)}))
     return [Setting(count, shares) for count in dict.fromkeys(pairs or PAIRS)]
 

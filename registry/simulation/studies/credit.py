@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from registry.model import Hospital, Options, Pool, Run, UsageError
+from registry.model import Hospital, Options, Pool, Run
+from registry.simulation.arguments import require_whole
 from registry.simulation.charts import Panel, series_of
 from registry.simulation.populations import saidman
-from registry.simulation.solving import solve_fully
+from registry.simulation.solving import closing_balances, solve_fully
 from registry.simulation.studies import Measures, Row
 from registry.simulation.tally import Estimate, Tally
 
@@ -57,8 +58,9 @@ def settings(
     max_cycle: int = 3,
     max_chain: int = 3,
 ) -> list[Setting]:
-    if any(count < 1 for count in (*hospitals, *arrivals, periods)):
-        raise UsageError("Give --hospitals, --arrivals and --periods of 1 or more.")
+    require_whole("hospitals", *hospitals, least=1)
+    require_whole("arrivals", *arrivals, least=1)
+    require_whole("periods", periods, least=1)
     limits = Options(max_cycle=max_cycle, max_chain=max_chain)
     shapes = dict.fromkeys(product(arrivals or ARRIVALS, hospitals or HOSPITALS))
     return [Setting(count, rate, periods, limits) for rate, count in shapes]
@@ -82,14 +84,12 @@ def trial(setting: Setting, rng: Generator) -> Measures:
                 ledgers[scenario],
                 options,
             )
-            ledgers[scenario] |= {
-                name: entry["closing"] for name, entry in shared.details["hospitals"].items()
-            }
+            ledgers[scenario] |= closing_balances(shared)
             served[scenario].update(
-                pool.pairs[gift.patient].hospital
+                pool.pairs[transplant.patient].hospital
                 for run in (*hidden, shared)
                 for exchange in run.exchanges
-                for gift in exchange.transplants
+                for transplant in exchange.transplants
             )
     measures = {}
     for scenario, counts in served.items():
@@ -118,8 +118,8 @@ def _match_alone(pool: Pool, name: str, limits: Options) -> Run:
 
 def _people_in(run: Run) -> Iterator[str]:
     for exchange in run.exchanges:
-        for gift in exchange.transplants:
-            yield from (gift.patient, f"donor:{gift.donor}")
+        for transplant in exchange.transplants:
+            yield from (transplant.patient, f"donor:{transplant.donor}")
 
 
 def _match_shared(pool: Pool, mechanism: str, ledger: Mapping[str, float], options: Options) -> Run:

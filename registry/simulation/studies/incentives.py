@@ -7,7 +7,7 @@ from itertools import product
 from numpy.random import Generator
 
 from registry.matching.hospitals import MATCHERS, own_matchings, utilities
-from registry.model import UsageError
+from registry.simulation.arguments import require_whole
 from registry.simulation.charts import Panel, series_of
 from registry.simulation.studies import Measures, Row
 from registry.simulation.studies import _toulis_parkes_tables as paper
@@ -26,8 +26,7 @@ def settings(
     max_cycle: Sequence[int] = (),
 ) -> list[Setting]:
     """Given no sizes, the paper's three ways to divide 72 pairs."""
-    if any(count < 2 for count in hospitals):
-        raise UsageError("A study of incentives needs --hospitals of 2 or more.")
+    require_whole("hospitals", *hospitals, least=2)
     main_hospitals, main_pairs = paper.MAIN_SHAPE
     shapes = product(hospitals or (main_hospitals,), pairs or (main_pairs,))
     return cross(shapes if hospitals or pairs else paper.SHAPES, pra, max_cycle)

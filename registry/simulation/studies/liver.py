@@ -14,8 +14,9 @@ from registry.matching.problem import Problem
 from registry.matching.solve import run_mechanism, usable_edges
 from registry.matching.subgraphs import SUBGRAPHS
 from registry.matching.table import mechanism_named
-from registry.model import Exchange, Options, Pool, UsageError
+from registry.model import Exchange, Options, Pool
 from registry.model.people import RIGHT
+from registry.simulation.arguments import require_probability, require_whole
 from registry.simulation.charts import Panel, series_of
 from registry.simulation.populations import liver as population
 from registry.simulation.studies import Measures, Row
@@ -36,8 +37,8 @@ class Setting:
 
 
 def settings(pairs: Sequence[int] = (), willing: Sequence[float] = ()) -> list[Setting]:
-    if any(count < 1 for count in pairs) or not all(0 <= chance <= 1 for chance in willing):
-        raise UsageError("Give --pairs of 1 or more, and each --willing from 0 to 1.")
+    require_whole("pairs", *pairs, least=1)
+    require_probability("willing", *willing)
     asked = (Setting(count, chance) for count in pairs or PAIRS for chance in willing or WILLING)
     return list(dict.fromkeys(asked))
 
@@ -64,7 +65,11 @@ def problem_of(pool: Pool) -> Problem:
 def count_lobes(outcomes: Mapping[str, Iterable[Exchange]]) -> Measures:
     measures = {}
     for treatment, exchanges in outcomes.items():
-        right = [gift.lobe == RIGHT for exchange in exchanges for gift in exchange.transplants]
+        right = [
+            transplant.lobe == RIGHT
+            for exchange in exchanges
+            for transplant in exchange.transplants
+        ]
         measures[treatment, "left"] = len(right) - sum(right)
         measures[treatment, "right"] = sum(right)
         measures[treatment, "total"] = len(right)

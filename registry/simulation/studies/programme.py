@@ -10,6 +10,8 @@ from numpy.random import Generator, default_rng
 from registry.model import Pair, Pool, UnsuitableError, UsageError
 from registry.model.people import BLOOD_GROUPS, blood_group
 from registry.model.pool import KIDNEY, LIVER
+from registry.model.spelling import option
+from registry.simulation.arguments import require_probability, require_whole
 from registry.simulation.charts import Panel, series_of
 from registry.simulation.populations import liver, saidman
 from registry.simulation.programme.course import Course
@@ -49,10 +51,10 @@ def settings(
     start_empty: bool = False,
 ) -> list[Setting]:
     """People are copies of those in `source`, if it is given, and otherwise drawn from `model`."""
-    if not all(0 <= chance <= 1 for chance in (success, departure, renege)):
-        raise UsageError("--success, --departure and --renege are probabilities, from 0 to 1.")
-    if not (1 <= periods <= 5000 and 1 <= period_days <= 366):
-        raise UsageError("Give --periods from 1 to 5,000, and --period-days from 1 to 366.")
+    for name, chance in ("success", success), ("departure", departure), ("renege", renege):
+        require_probability(name, chance)
+    require_whole("periods", periods, least=1, most=5000)
+    require_whole("period_days", period_days, least=1, most=366)
     own = None if source is None else Source.of(source)
     if own is None:
         sample = _model_sample(model or "saidman", hospitals, willing, start_empty)
@@ -61,17 +63,27 @@ def settings(
         sample = own.pool
         if (model, hospitals, willing) != (None, None, None):
             raise UsageError(
-                "--from gives the people. Leave out --model, --hospitals and --willing."
+                f"{option('source')} gives the people. Leave out {option('model')}, "
+                f"{option('hospitals')} and {option('willing')}.",
+                option="source",
             )
         if not sample.pairs:
-            raise UnsuitableError("The pool has no active pair to copy. Give --from one that has.")
+            raise UnsuitableError(
+                f"The pool has no active pair to copy. Give {option('source')} one that has.",
+                option="source",
+            )
         usual = len(sample.donors_of[None]) / len(sample.pairs)
     if non_directed and not usual:
-        raise UsageError("These people include no non-directed donor. Leave out --non-directed.")
+        raise UsageError(
+            f"These people include no non-directed donor. Leave out {option('non_directed')}.",
+            option="non_directed",
+        )
     non_directed = usual * arrivals if non_directed is None else non_directed
     if not (arrivals >= 0 and non_directed >= 0 and (arrivals + non_directed) * periods <= 20_000):
         raise UsageError(
-            "Give --arrivals and --non-directed from 0, and at most 20,000 over all the periods."
+            f"Give {option('arrivals')} and {option('non_directed')} from 0, and at most 20,000 "
+            "over all the periods.",
+            option="arrivals",
         )
     conditions = Conditions(
         periods,
@@ -96,12 +108,20 @@ def _model_sample(
 ) -> Pool:
     """A few of the model's people, against which policies are checked before any trial."""
     if start_empty:
-        raise UsageError("--start-empty goes with --from. A model's programme always starts so.")
+        raise UsageError(
+            f"{option('start_empty')} goes with {option('source')}. "
+            "A model's programme always starts so.",
+            option="start_empty",
+        )
     if model == "saidman" and willing is None and (hospitals or 0) >= 0:
         return saidman.draw(hospitals or 1, default_rng(0), hospitals=hospitals or 0)
     if model == "liver" and hospitals is None:
         return liver.draw(1, default_rng(0), liver.WILLING if willing is None else willing)
-    raise UsageError("Use --model saidman, which takes --hospitals, or liver, with --willing.")
+    raise UsageError(
+        f"Use {option('model', 'saidman')}, which takes {option('hospitals')}, or liver, "
+        f"with {option('willing')}.",
+        option="model",
+    )
 
 
 def trial(setting: Setting, rng: Generator) -> Measures:
@@ -121,7 +141,7 @@ def trial(setting: Setting, rng: Generator) -> Measures:
                 sums[group, "left"] += pair in course.waiting
         for key in product((*GROUPS, *GROUPS_UNKNOWN), _COUNTS):
             measures[policy.label, *key] = sums[key]
-        measures[policy.label, "waiting_list"] = course.waiting_list_gifts
+        measures[policy.label, "waiting_list"] = course.waiting_list_donations
     return measures
 
 

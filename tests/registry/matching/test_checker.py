@@ -120,3 +120,65 @@ def test_a_liver_pair_does_no_worse_than_going_direct():
     pool = replace(pool, donors={**pool.donors, "dA": replace(pool.donors["dA"], donor_blood="O")})
     with pytest.raises(CheckError, match="A has not agreed"):
         checked(pool, [cycle("dA>B>right dB>A>left")], "liver")
+
+
+HOMES = {"A": "North", "B": "South", "C": "West", "K": "North", "N": "North"}
+THREE_WAY = cycle("dA>B dB>C dC>A")
+
+
+def chain(text, closing_donor):
+    return Exchange("chain", transplants(text), closing_donor)
+
+
+@pytest.mark.parametrize(
+    ("exchange", "kept", "broken", "message"),
+    [
+        (THREE_WAY, {"three-ways": 1}, {"three-ways": 0}, "has 1 three-ways"),
+        (chain("N>A dA>B", "dB"), {"three-ways": 1}, {"three-ways": 0}, "has 1 three-ways"),
+        (chain("N>A", "dA"), {"chains": 1, "three-ways": 0}, {"chains": 0}, "has 1 chains"),
+        (THREE_WAY, {"transplants": 4}, {"transplants": 3}, "has 4 transplants"),
+    ],
+)
+def test_caps_on_a_plan_are_enforced(exchange, kept, broken, message):
+    checked(KIDNEY, [exchange, DIRECT], at_most=kept)
+    with pytest.raises(CheckError, match=message):
+        checked(KIDNEY, [exchange, DIRECT], at_most=broken)
+
+
+@pytest.mark.parametrize(
+    ("name", "kept", "broken", "message"),
+    [
+        ("hospital_capacity", {"North": 2}, {"North": 1}, "North has 2 transplants"),
+        ("max_hospitals", 3, 2, "spans 3 hospitals"),
+        ("forbidden", [("South", "North"), ("North", "North")], [("North", "South")], "no organ"),
+    ],
+)
+def test_limits_on_hospitals_are_enforced(name, kept, broken, message):
+    pool = listed_pool(ARCS, non_directed="N", hospitals=HOMES)
+    checked(pool, [THREE_WAY, DIRECT], **{name: kept})
+    with pytest.raises(CheckError, match=message):
+        checked(pool, [THREE_WAY, DIRECT], **{name: broken})
+
+
+def test_an_unlimited_chain_may_be_any_length_but_must_be_whole():
+    checked(KIDNEY, [chain("N>A dA>B dB>C", "dC"), DIRECT], max_chain="unlimited")
+    with pytest.raises(CheckError, match="unbroken"):
+        checked(KIDNEY, [chain("N>A dB>C", "dC"), DIRECT], max_chain="unlimited")
+
+
+def test_only_a_chain_that_ends_at_an_orphan_has_no_closing_donor():
+    pool = KIDNEY.with_people([Pair("B", orphan=True)]).in_play()
+    to_the_orphan = [chain("N>A dA>B", None), DIRECT]
+    checked(pool, to_the_orphan)
+    with pytest.raises(CheckError, match="to a closing donor of B"):
+        checked(KIDNEY, to_the_orphan)
+    with pytest.raises(CheckError, match="no donor closes"):
+        checked(pool, [chain("N>A dA>B", "dC"), DIRECT])
+    with pytest.raises(CheckError, match="credit leaves orphans out"):
+        checked(pool, to_the_orphan, "credit")
+
+
+def test_a_minor_closes_no_chain():
+    pool = KIDNEY.with_people([Donor("dA", "A", donor_age=16)])
+    with pytest.raises(CheckError, match="dA is a minor"):
+        checked(pool, [chain("N>A", "dA"), DIRECT])

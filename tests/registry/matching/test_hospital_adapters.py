@@ -98,12 +98,12 @@ def test_any_donor_of_a_pair_may_give_whichever_sets_its_type():
     pool = pool_of(("1", "H", "A2", "B", "A1"), ("2", "I", "B", "A"))
     assert pair_types(pool) == {"1": "A-A", "2": "B-A"}
     run = solve(pool, "xcm")
-    assert {gift.donor for gift in run.exchanges[0].transplants} == {"1d0", "2d0"}
+    assert {transplant.donor for transplant in run.exchanges[0].transplants} == {"1d0", "2d0"}
     assert run.details["matched_in_step"] == {"1": 4, "2": 4}
     assert "1 (A-A)" in run.notes[0]
 
 
-def test_the_subgraphs_keep_the_gifts_of_their_types():
+def test_the_subgraphs_keep_the_transplants_of_their_types():
     pool = pool_of(
         *[("ab", "H", "A", "B"), ("ba", "I", "B", "A"), ("bo", "H", "B", "O")],
         *[("oa", "H", "O", "A"), ("far", "I", "O", "A")],

@@ -47,7 +47,7 @@ def sized_pool(seed):
             )
         )
     ranked = [(d.id, p.id) for d in donors for p in pairs if rng.random() < 0.7]
-    links = [Link(*gift, rank=rng.randint(1, 3)) for gift in ranked]
+    links = [Link(*transplant, rank=rng.randint(1, 3)) for transplant in ranked]
     return Pool.of("test", pairs, donors, links, organ="liver")
 
 
@@ -76,8 +76,12 @@ def cost(pool, pair, partner):
 
 
 def outcome(pool):
-    gifts = (gift for it in solve(pool, "liver").exchanges for gift in it.transplants)
-    return {gift.patient: pool.donors[gift.donor].patient_id for gift in gifts}
+    transplants = (
+        transplant for it in solve(pool, "liver").exchanges for transplant in it.transplants
+    )
+    return {
+        transplant.patient: pool.donors[transplant.donor].patient_id for transplant in transplants
+    }
 
 
 @given(sized_pools)
@@ -115,7 +119,9 @@ def test_any_pool_passes_the_checker_or_names_its_cycle(pool, allow_review):
         assert "cycle" in str(error)
     else:
         committed = {it["pair"] for it in run.details["steps"] if it["decision"] == "committed"}
-        assert committed == {gift.patient for it in run.exchanges for gift in it.transplants}
+        assert committed == {
+            transplant.patient for it in run.exchanges for transplant in it.transplants
+        }
 
 
 def test_example_a3_step_by_step():
@@ -125,9 +131,16 @@ def test_example_a3_step_by_step():
         del step["reduced_graph_after"]
     assert run.details["steps"] == expected["steps"]
     assert run.details["left_order"] == [f"P{n}" for n in range(1, 13)]
-    matching = {frozenset(gift.patient for gift in it.transplants) for it in run.exchanges}
+    matching = {
+        frozenset(transplant.patient for transplant in it.transplants) for it in run.exchanges
+    }
     assert matching == set(map(frozenset, expected["matching"]))
-    right = {gift.donor for it in run.exchanges for gift in it.transplants if gift.lobe == "right"}
+    right = {
+        transplant.donor
+        for it in run.exchanges
+        for transplant in it.transplants
+        if transplant.lobe == "right"
+    }
     assert right == set(expected["right_lobe_donors"])
 
 

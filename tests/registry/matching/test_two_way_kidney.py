@@ -27,8 +27,11 @@ def example_2():
     return read_pool(files, "example", ReadOptions(compatibility="listed")).pool
 
 
-def gifts(run):
-    return [[(gift.donor, gift.patient) for gift in it.transplants] for it in run.exchanges]
+def transplants(run):
+    return [
+        [(transplant.donor, transplant.patient) for transplant in it.transplants]
+        for it in run.exchanges
+    ]
 
 
 def test_example_2_gives_its_exact_fractions_and_groups(example_2):
@@ -65,14 +68,19 @@ def test_the_recorded_seed_repeats_the_draw_whatever_the_row_order_and_prioritie
 @pytest.mark.parametrize("mechanism", ["priority", "egalitarian", "altruistic"])
 def test_example_1_takes_the_only_swap_and_not_the_three_way_cycle(mechanism):
     run = solve(listed_pool({"2": "1", "4": "1", "3": "2", "1": "34"}), mechanism)
-    assert gifts(run) == [[("d1", "4"), ("d4", "1")]]
+    assert transplants(run) == [[("d1", "4"), ("d4", "1")]]
 
 
 def test_altruistic_asks_a_donor_before_a_compatible_pair_and_respects_a_no():
     arcs = {"a": "x", "x": "ax", "N": "a", "b": "y", "y": "by", "c": "z", "z": "cz"}
     pool = listed_pool(arcs, non_directed=["N"])
     run = solve(replace(pool, pairs={**pool.pairs, "z": Pair("z", will_swap=False)}), "altruistic")
-    assert gifts(run) == [[("db", "y"), ("dy", "b")], [("N", "a")], [("dx", "x")], [("dz", "z")]]
+    assert transplants(run) == [
+        [("db", "y"), ("dy", "b")],
+        [("N", "a")],
+        [("dx", "x")],
+        [("dz", "z")],
+    ]
     assert run.details["helpers"] == run.details["needed"] == ["y"]
     assert run.details["gain_over_priority"] == 2
     assert [run.details["components"][pair] for pair in "cax"] == [1, 2, 2]

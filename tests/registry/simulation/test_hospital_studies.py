@@ -31,7 +31,7 @@ def test_the_population_has_the_shares_of_equation_1():
     assert shares == pytest.approx(published, abs=0.025)
 
 
-def test_a_gift_needs_blood_and_a_crossmatch_that_goes_by_the_patient():
+def test_a_transplant_needs_blood_and_a_crossmatch_that_goes_by_the_patient():
     pool = generate("toulis-parkes", 100, 1, hospitals=3, pra="non-uniform")
     assert Counter(pair.hospital for pair in pool.pairs.values()) == dict.fromkeys(
         pool.hospitals, 100
@@ -56,7 +56,9 @@ def test_a_study_runs_what_solve_runs_on_the_generated_pool(name, max_cycle):
     studied = {frozenset(cycle) for cycle in MATCHERS[name](market, lots, max_cycle)}
     pool = generate("toulis-parkes", 10, 7, hospitals=4)
     run = solve(pool, name, Options(seed=3, max_cycle=max_cycle))
-    assert studied == {frozenset(gift.patient for gift in e.transplants) for e in run.exchanges}
+    assert studied == {
+        frozenset(transplant.patient for transplant in e.transplants) for e in run.exchanges
+    }
 
 
 def test_a_hospital_afterwards_matches_its_hidden_pairs_with_its_returned_ones():
@@ -114,7 +116,7 @@ def test_a_setting_that_the_paper_lacks_has_no_published_figure():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"hospitals": (1,)}, "--hospitals of 2 or more"),
+        ({"hospitals": (1,)}, "hospitals cannot be 1. .* 2 or more"),
         ({"pairs": (0,)}, "of 1 or more"),
         ({"pra": ("high",)}, "uniform or non-uniform"),
         ({"max_cycle": (4,)}, "Use 2 or 3"),

@@ -49,7 +49,7 @@ def test_each_baseline_passes_the_checker_and_is_as_large_as_its_definition(seed
 
 def test_proposed_is_what_solve_gives_on_the_generated_pool():
     run = solve(generate("liver", 80, 3, willing=0.5), "liver")
-    right = sum(gift.lobe == "right" for it in run.exchanges for gift in it.transplants)
+    right = sum(transplant.lobe == "right" for it in run.exchanges for transplant in it.transplants)
     measures = liver.trial(liver.Setting(80, 0.5), default_rng(3))
     assert (measures["proposed", "total"], measures["proposed", "right"]) == (
         run.transplants,

@@ -34,9 +34,15 @@ def outcome(source, policy="optimal", **options):
     return row
 
 
-def failing(pool, *gifts):
+def failing(pool, *transplants):
     return replace(
-        pool, links={**pool.links, **{gift: pool.links[gift]._replace(success=0) for gift in gifts}}
+        pool,
+        links={
+            **pool.links,
+            **{
+                transplant: pool.links[transplant]._replace(success=0) for transplant in transplants
+            },
+        },
     )
 
 
@@ -79,7 +85,7 @@ def test_a_chain_goes_as_far_as_its_first_failure():
     assert outcome(failing(pool, ("dB", "C")), periods=3)["transplants"] == 2
 
 
-def test_the_donor_whose_gift_failed_becomes_a_bridge():
+def test_the_donor_whose_transplant_failed_becomes_a_bridge():
     pool = listed_pool({**LINE, "A": ["B", "E"]}, non_directed=["N"])
     row = outcome(failing(pool, ("dA", "B")), periods=2)
     assert (row["transplants"], row["wait"], row["left"]) == (2, 0.5, 2)
@@ -129,7 +135,7 @@ def test_chance_follows_its_rates():
     assert world.passes.mean() == pytest.approx(0.6, abs=0.005)
 
 
-def test_arrivals_are_copies_that_keep_their_gifts_and_scores(pools_seen):
+def test_arrivals_are_copies_that_keep_their_transplants_and_scores(pools_seen):
     pool = listed_pool({"A": ["B"], "B": []})
     pool = replace(
         pool,
@@ -139,11 +145,11 @@ def test_arrivals_are_copies_that_keep_their_gifts_and_scores(pools_seen):
     outcome(pool, "priority", periods=2, arrivals=8, start_empty=True, period_days=7)
     last, _ = pools_seen[-1]
     kinds = Counter(pair.cpra for pair in last.pairs.values())
-    gifts = Counter(
+    transplants = Counter(
         (last.pairs[last.donors[donor].patient_id].cpra, last.pairs[patient].cpra, link.score)
         for (donor, patient), link in last.links.items()
     )
-    assert gifts == {(1, 99, 7): kinds[1] * kinds[99]}
+    assert transplants == {(1, 99, 7): kinds[1] * kinds[99]}
     waited = {(pair.registered, pair.previous_runs) for pair in last.pairs.values()}
     assert waited == {(date(2025, 1, 1), 1), (date(2025, 1, 8), 0)}
 
@@ -210,17 +216,17 @@ def test_a_programme_that_nobody_enters_has_a_row_of_zeros():
     ("options", "message"),
     [
         ({"policy": ["priorty"]}, "Mechanisms are priority"),
-        ({"policy": ["priority:max-cycle=3"]}, "priority takes no --max-cycle"),
+        ({"policy": ["priority:max-cycle=3"]}, "priority takes no max_cycle"),
         ({"policy": ["optimal:speed=3"]}, "there is no 'speed'"),
         ({"policy": ["optimal:every=0"]}, "whole number from 1"),
         ({"policy": ["optimal:bridges=maybe"]}, "yes or no"),
-        ({"success": 70}, "probabilities"),
-        ({"arrivals": float("nan")}, "--arrivals"),
-        ({"periods": 0}, "--periods"),
-        ({"willing": 0.5}, "liver, with --willing"),
+        ({"success": 70}, "success cannot be 70"),
+        ({"arrivals": float("nan")}, "Give arrivals"),
+        ({"periods": 0}, "periods cannot be 0"),
+        ({"willing": 0.5}, "liver, with willing"),
         ({"model": "liver", "non_directed": 1}, "no non-directed donor"),
-        ({"start_empty": True}, "goes with --from"),
-        ({"source": listed_pool({"A": []}), "model": "liver"}, "--from gives the people"),
+        ({"start_empty": True}, "goes with source"),
+        ({"source": listed_pool({"A": []}), "model": "liver"}, "source gives the people"),
     ],
 )
 def test_bad_options_are_refused_before_any_trial(options, message):

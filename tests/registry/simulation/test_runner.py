@@ -157,13 +157,23 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     ("arguments", "message"),
     [
         ({"study": "heart"}, "no study 'heart'"),
-        ({"trials": 0}, "--trials of 1 or more"),
-        ({"seed": -1}, "--seed of 0 or more"),
-        ({"workers": 0}, "--workers cannot be 0"),
-        ({"workers": 2, "scheduler": ""}, "With --scheduler, leave it out"),
-        ({"scheduler": " "}, "--scheduler is empty"),
+        ({"trials": 0}, "trials cannot be 0"),
+        ({"seed": -1}, "seed cannot be -1"),
+        ({"workers": 0}, "workers cannot be 0"),
+        ({"workers": 2, "scheduler": ""}, "With scheduler, leave it out"),
+        ({"scheduler": " "}, "scheduler is empty"),
     ],
 )
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(UsageError, match=message):
         simulate(**{"study": "liver", **arguments})
+
+
+def test_a_keyword_takes_one_value_or_a_list_and_a_stray_one_is_refused():
+    one = simulate("liver", 1, 1, workers=1, pairs=5, willing=0.5)
+    assert one == simulate("liver", 1, 1, workers=1, pairs=[5], willing=[0.5])
+    with pytest.raises(UsageError, match=r"liver takes no share.*It takes pairs, willing") as error:
+        simulate("liver", 1, 1, share=0.5)
+    assert error.value.option == "share"
+    with pytest.raises(UsageError, match="programme takes one value"):
+        simulate("programme", 1, 1, hospitals=[2, 3])
