@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import socket
 import stat
 import subprocess
@@ -20,15 +21,23 @@ from neo4j.exceptions import DriverError
 from registry import Registry
 from registry.model import ServerError, StoreError
 from registry.server.managed import ManagedServer
+from tests.loopback import eavesdropper
 from tests.servers import managed_server, whole_graph
 from tests.shared import SAMPLES
 
 GRAFT = str(Path(sys.executable).with_name("graft"))
+REACH_OUT = """url => Promise.allSettled([
+  fetch(url),
+  ...['script', 'img'].map(tag => new Promise(done => document.body.append(
+    Object.assign(document.createElement(tag), {src: url, onload: done, onerror: done})))),
+])"""
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     with managed_server(tmp_path_factory.mktemp("server") / "a home, é") as server:
+        (server.folder / "conf").mkdir(parents=True)
+        (server.folder / "conf" / "extra.conf").write_text("server.directories.logs=elsewhere\n")
         yield server
 
 
@@ -55,6 +64,18 @@ def test_two_commands_started_together_share_one_server(server):
     assert "".join(said).count("graft db stop") == 1
     status = json.loads(finish(launch(server, "db", "status", "--format", "json"))[0])
     assert (status["running"], status["pid"]) == (True, server.status().pid)
+    assert "Starting..." in (server.folder / "elsewhere" / "neo4j.log").read_text()
+
+
+def test_a_running_server_is_known_to_lack_a_new_setting(server):
+    server.start()
+    extra = server.folder / "conf" / "extra.conf"
+    assert "other settings" not in finish(launch(server, "db", "start"))[1]
+    before = extra.read_text()
+    extra.write_text(before + "server.memory.pagecache.size=1g\n")
+    said = finish(launch(server, "db", "start"))[1]
+    extra.write_text(before)
+    assert "other settings" in said
 
 
 def test_it_listens_on_loopback_only_and_wants_the_password(server):
@@ -82,6 +103,40 @@ def test_a_query_cannot_read_files(server, tmp_path):
         registry.query(
             "LOAD CSV FROM $url AS row RETURN row", {"url": (tmp_path / "private.csv").as_uri()}
         )
+
+
+@pytest.mark.parametrize("place", ["http://127.0.0.1", "https://localhost", "ftp://127.0.0.1"])
+def test_a_query_cannot_send_data_out(server, place):
+    with eavesdropper() as (port, callers), connect(server) as registry:
+        with pytest.raises(StoreError, match="blocked"):
+            registry.query("LOAD CSV FROM $url AS row RETURN row", {"url": f"{place}:{port}/P1"})
+        assert callers == []
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="no chromium is on PATH")
+def test_browser_works_and_reaches_no_other_host(server):
+    from playwright.sync_api import sync_playwright
+
+    address = finish(launch(server, "db", "browser", "--no-open"))[0].strip()
+    closed = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"]
+    with sync_playwright() as driver, eavesdropper() as (port, callers):
+        page = driver.chromium.launch(
+            executable_path=shutil.which("chromium"), args=closed
+        ).new_page()
+        page.set_default_timeout(120_000)
+        policy = page.goto(address).headers["content-security-policy"]
+        assert not {"http:", "https:", "ws:", "wss:"} & set(policy.replace(";", " ").split())
+        page.get_by_test_id("username").fill("neo4j")
+        page.get_by_test_id("password").fill(server.password())
+        page.get_by_test_id("connect").click()
+        page.get_by_text("You are connected as user").first.wait_for()
+        page.locator("#monaco-main-editor").click()
+        page.keyboard.insert_text("RETURN 6 * 7007 AS answer")
+        page.get_by_test_id("editor-Run").click()
+        page.get_by_text("42042").first.wait_for()
+
+        page.evaluate(REACH_OUT, f"http://127.0.0.1:{port}/")
+        assert callers == []
 
 
 @contextmanager
@@ -164,5 +219,5 @@ def test_a_stale_pid_never_gets_another_process_killed(tmp_path):
 def test_a_server_that_dies_while_starting_is_reported(tmp_path, monkeypatch):
     monkeypatch.setenv("GRAFT_HEAP", "plenty")
     (tmp_path / "password").write_text("unused")
-    with pytest.raises(ServerError, match="stopped while starting"):
+    with pytest.raises(ServerError, match=r"stopped while starting.*-Xmxplenty"):
         ManagedServer(tmp_path).start()
