@@ -41,9 +41,7 @@ class Comparison(NamedTuple):
 
     @property
     def agrees(self) -> bool:
-        """Within 3.5 combined standard errors or 1%. Table 4 has no errors, and is given 3%."""
-        if self.published.se is None:
-            return abs(self.gap) <= 0.03 * self.published.value
+        """Within 3.5 combined standard errors or 1%. Table 4 prints none, so only ours count."""
         return abs(self.gap) <= max(3.5 * self.combined_se, 0.01 * self.published.value)
 
 
