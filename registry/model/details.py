@@ -4,7 +4,7 @@ A mechanism's row names its shape, and a shape may extend others. Code that need
 `details_of(run, Shape)`, in `registry.model.mechanisms`.
 """
 
-from typing import Any, Literal, NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 
 class NoDetails(TypedDict):
@@ -15,7 +15,7 @@ class SearchDetails(TypedDict):
     """Of a search that has a plan to give whenever it is stopped."""
 
     proven: bool
-    stopped: NotRequired[Literal["interrupt", "time-limit", "stop"]]
+    stopped: NotRequired[str]  # interrupt, time-limit or stop
 
 
 class ObjectiveValue(TypedDict):

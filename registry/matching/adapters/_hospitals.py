@@ -12,6 +12,7 @@ from registry.matching.hospitals import most_matched
 from registry.matching.problem import Problem, Proposal
 from registry.matching.typed_subgraphs import pair_types
 from registry.model import Options, Pool, UnsuitableError, UsageError
+from registry.model.details import PairTypeDetails
 from registry.model.ids import name_some, natural_order
 from registry.model.people import blood_group
 from registry.model.spelling import option
@@ -61,13 +62,13 @@ def propose(
             "These pairs have donors of different blood groups, and are typed by the group that "
             f"gives most widely: {name_some(typed)}. Any of their donors may give."
         )
-    details = {
+    details: PairTypeDetails = {
         "hospitals": {name: {"matched": matched[name], "alone": alone[name]} for name in names},
         "below_alone": below,
         "types": {pair: market.type_of[pair] for pair in market.pairs},
     }
     exchanges = [problem.cycle(pairs) for pairs in (*cycles, *direct)]
-    return Proposal(exchanges, details | more_details, notes)
+    return Proposal(exchanges, {**details, **more_details}, notes)
 
 
 def _homes(pool: Pool) -> dict[str, str]:

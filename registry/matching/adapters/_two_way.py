@@ -1,15 +1,15 @@
 """What the two-way kidney mechanisms' results have in common."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from mechanisms.structure import Structure
 from registry.matching.problem import Problem
+from registry.model.details import ClassDetails
 
 
 def structure_details(
     problem: Problem, structure: Structure[str], probabilities: Mapping[str, object]
-) -> dict[str, Any]:
+) -> ClassDetails:
     """Classes, components (numbered from 1) and probabilities, with pairs in natural order."""
     pairs = problem.graphs["mutual"]
     place = {pair: at for at, pair in enumerate(pairs)}

@@ -3,6 +3,7 @@
 from mechanisms.altruistic import altruistic
 from registry.matching.adapters._two_way import certain, structure_details
 from registry.matching.problem import Problem, Proposal
+from registry.model.details import AltruisticDetails
 from registry.model.ids import natural_order
 
 
@@ -17,7 +18,8 @@ def run(problem: Problem) -> Proposal:
     result = altruistic(problem.graphs["mutual"], pool.priority_order(), non_directed, declining)
     served = certain([*result.exchanges, result.donations.values()])
     numbered = list(enumerate(result.structure.components, 1))
-    details = structure_details(problem, result.structure, served) | {
+    details: AltruisticDetails = {
+        **structure_details(problem, result.structure, served),
         "dependent": [number for number, it in numbered if it.dependent],
         "self_sufficient": [number for number, it in numbered if not it.dependent],
         "helpers": natural_order(result.helpers),

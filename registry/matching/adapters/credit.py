@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterator
 from dataclasses import asdict, replace
-from typing import Any
+from typing import cast
 
 from mechanisms.credit import Hospital, credit
 from registry.matching.limits import (
@@ -16,6 +16,7 @@ from registry.matching.limits import (
 from registry.matching.market import exchange_of, graph_of
 from registry.matching.problem import Problem, Proposal
 from registry.model import Options, Pool, UnsuitableError, UsageError
+from registry.model.details import CreditAccount, CreditDetails, CreditMovement
 from registry.model.ids import name_some, natural_order
 from registry.model.spelling import option
 
@@ -51,12 +52,12 @@ def run(problem: Problem) -> Proposal:
     )
     accounts = result.accounts
     below = [name for name in names if accounts[name].matched < accounts[name].alone]
-    details: dict[str, Any] = {
+    details: CreditDetails = {
         "proven": result.proven,
         "hospital_order": [hospital.name for hospital in hospitals],
-        "hospitals": {name: asdict(accounts[name]) for name in names},
+        "hospitals": {name: cast(CreditAccount, asdict(accounts[name])) for name in names},
         "below_alone": below,
-        "movements": [movement._asdict() for movement in result.movements],
+        "movements": [cast(CreditMovement, movement._asdict()) for movement in result.movements],
         "counted": {"pairs": new_pairs, "donors": new_donors},
     }
     notes = []

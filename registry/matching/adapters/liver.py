@@ -6,6 +6,7 @@ from mechanisms.errors import MechanismError
 from mechanisms.liver import liver
 from registry.matching.problem import Problem, Proposal
 from registry.model import Pool, UnsuitableError
+from registry.model.details import LiverDetails, LiverStep
 from registry.model.ids import name_some
 from registry.model.spelling import option
 
@@ -29,7 +30,7 @@ def run(problem: Problem) -> Proposal:
             f"{option('exclude')}, or use {option('mechanism', 'optimal')}."
         ) from error
     place = {pair: at for at, pair in enumerate(graphs["rational"])}
-    steps = [
+    steps: list[LiverStep] = [
         {
             "stage": step.stage,
             "pair": step.pair,
@@ -40,7 +41,7 @@ def run(problem: Problem) -> Proposal:
     ]
     return Proposal(
         [problem.cycle(pairs) for pairs in result.exchanges],
-        {"left_order": result.left_order, "steps": steps},
+        LiverDetails(left_order=result.left_order, steps=steps),
     )
 
 

@@ -105,7 +105,9 @@ class RunReport:
         return Table("Transplants", _COLUMNS, [[it[key] for key in _COLUMNS] for it in records])
 
     def dangers(self) -> Table:
-        rows = [[it.number, danger] for it in self.run.exchanges for danger in it.dangers]
+        rows: list[list[Cell]] = [
+            [it.number, danger] for it in self.run.exchanges for danger in it.dangers
+        ]
         return Table("Dangers", ("exchange", "danger"), rows)
 
     def to_review(self) -> Table:
