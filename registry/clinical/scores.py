@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from registry.model import Pair, Pool
 from registry.model.edges import Edges
-from registry.model.hla import Hla, broads, facts, parse_typing
+from registry.model.hla import Hla, parse_typing
+from registry.model.hla_facts import broads, facts
 from registry.model.people import ACTIVE, blood_group
 
 UK_STYLE = "uk-style"
@@ -30,7 +31,7 @@ class _Locus(NamedTuple):
 
 
 def transplant_score(pool: Pool, donor_id: str, patient_id: str, as_of: date | None) -> float:
-    """One gift's score. Without `as_of`, no days of waiting are counted."""
+    """One transplant's score. Without `as_of`, no days of waiting are counted."""
     link = pool.links.get((donor_id, patient_id))
     if link is not None and link.score is not None:
         return float(link.score)
@@ -104,7 +105,7 @@ def _mismatches(
 @lru_cache(maxsize=1 << 14)
 def _loci(typing: str | None) -> tuple[_Locus, ...]:
     """The antigens at A, B and DR. A locus that is ambiguous between antigens has none."""
-    entries = parse_typing(typing) if typing else ()
+    entries = parse_typing(typing, stored=True) if typing else ()
     loci = []
     for gene in _LOCI:
         choices = [{_antigen(hla) for hla in entry} for entry in entries if entry[0].gene == gene]
@@ -118,4 +119,4 @@ def _loci(typing: str | None) -> tuple[_Locus, ...]:
 def _antigen(hla: Hla) -> int | None:
     if hla.null:
         return None
-    return int(facts()["alleles"].get(str(hla._replace(grouped=False)), hla.fields[0]))
+    return int(facts()["scored"].get(Hla(hla.gene, hla.fields).as_allele(), hla.fields[0]))

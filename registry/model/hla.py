@@ -1,226 +1,281 @@
 """Reading HLA typings and antibody lists. A token that is not surely understood is refused."""
 
 import re
-import tomllib
-from collections.abc import Iterator
-from functools import cache, lru_cache
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+from itertools import permutations
+from typing import TypeVar
 
-MOTIF = "Bw"
-NO_ANTIBODIES = ("none", "neg", "negative")
-
-_GENE_OF_ANTIGEN = {51: "DRB5", 52: "DRB3", 53: "DRB4"}
-_ANTIGEN_OF_GENE = {gene: f"DR{number}" for number, gene in _GENE_OF_ANTIGEN.items()}
-_GENES = {"DR": "DRB1", "DQ": "DQB1", "DQB": "DQB1", "DP": "DPB1", "DPB": "DPB1"}
-_GENES |= {"DQA": "DQA1", "DPA": "DPA1"}
-_ANTIGEN_PREFIXES = {"A": "A", "B": "B", "C": "Cw", "DRB1": "DR", "DQB1": "DQ", MOTIF: MOTIF}
-
-_TOKEN = re.compile(
-    r"""(?: (?P<gene> DRB[1345] | D[QP][AB]1 ) \*
-          | (?P<chain> D[QP][AB] ) (?: \* | (?!1) )  # DQA1 and DPB11 could be read two ways
-          | (?P<locus> [ABC] | D[RQP] ) (?P<w> W )? \*? )
-        (?P<first> [0-9]{1,4} )
-        (?: :XX | : (?P<second> [0-9]{2,4} ) (?: :[0-9]{2,3} ){0,2} )?
-        (?P<suffix> [NLSCAQGP] )?""",
-    re.VERBOSE,
+from registry.model.hla_facts import antigens, broads, description, facts
+from registry.model.hla_tokens import (
+    ABSENT,
+    ANTIGEN_OF_GENE,
+    MOTIF,
+    NO_ANTIBODIES,
+    UNREAD,
+    Antibody,
+    Heterodimer,
+    Hla,
+    chains,
+    parse_token,
+    quoted,
 )
+
+__all__ = [
+    "MOTIF",
+    "NO_ANTIBODIES",
+    "Antibody",
+    "Heterodimer",
+    "Hla",
+    "Typing",
+    "parse_antibodies",
+    "parse_token",
+    "parse_typing",
+]
+
+# One entry per allele or antigen of a person, each with its choices: several if it is ambiguous.
+Entry = tuple[Hla, ...]
+Typing = tuple[Entry, ...]
+Item = TypeVar("Item")
+
 _PREFIX = re.compile(r"\bHLA[-‐‑–\s](?=[A-D])", re.IGNORECASE)
-_WORD = re.compile(r"[^\s,;+^~()]+")
+_WORD = re.compile(r"[^\s,;+^~|()]+")
 _ITEM = re.compile(rf"({_WORD.pattern})(?:\s*\(([^()]*)\))?|[()]")
 _NUMBER = re.compile(r"[0-9]{1,2}")
 _FIELDS = re.compile(r"[0-9]+:.+")
+_CHAIN = r"\*[0-9][0-9:=.]*[NLSCAQGP]?"
+_TWO_CHAINS = re.compile(
+    rf"(?<![^\s,;+^|(])(D([QP])([AB])1?{_CHAIN})(?:\s*[/~–-]\s*)?(D\2(?!\3)[AB]1?{_CHAIN})"
+    r"(?![^\s,;+^|()])",
+    re.IGNORECASE,
+)
+_MFI_IN_BRACKETS = re.compile(
+    r"""(?<=[0-9A-Z)]) \s? (?: \( (?! \s?[0-9]{1,2}\s?\) ) | \[ ) \s? (?: MFI \s?[:=]?\s? )? >?
+        [0-9]+ (?: [,'][0-9]{3} )? (?: \.[0-9]+ )? K? (?: \s?MFI )? \s? [)\]]""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_LOOSE_MFI = re.compile(r"\s?([:=])\s?([1-9][0-9]?)(?:,(?=[0-9]{3}\b))?")
+_MFI_AFTER = re.compile(r"(.+)[:=](0|[1-9][0-9]*)(\.[0-9]+)?")
 
 
-class Hla(NamedTuple):
-    """An antigen or allele family (one field), or an allele (two). DR52 is DRB3 with no field."""
+def parse_typing(text: str, stored: bool = False) -> Typing:
+    """Read a person's own HLA. Raises ValueError, which names the token and the fix.
 
-    gene: str
-    fields: tuple[int, ...]
-    null: bool = False
-    grouped: bool = False  # a G or P group
-
-    def __str__(self) -> str:
-        if not self.fields:
-            return _ANTIGEN_OF_GENE[self.gene]
-        if len(self.fields) == 1 and self.gene in _ANTIGEN_PREFIXES:
-            return f"{_ANTIGEN_PREFIXES[self.gene]}{self.fields[0]}"
-        digits = ":".join(f"{field:02}" for field in self.fields)
-        return f"{self.gene}*{digits}{'N' * self.null}{'P' * self.grouped}"
-
-
-# One entry per allele or antigen of a person, each with its choices: several if it is ambiguous.
-Typing = tuple[tuple[Hla, ...], ...]
+    With `stored`, a token that cannot be read is kept instead, with the gene UNREAD.
+    """
+    if stored:
+        return _salvaged(text, parse_typing, lambda token: (token,))
+    tight = _tightened(text)
+    entries = _genotypes(tight) if "|" in tight else _entries(tight)
+    if not entries:
+        raise ValueError(f"{quoted(text)} names no HLA. Leave the cell empty if it is untyped.")
+    # A DRB allele that is written twice is on both haplotypes, which decides what a null covers.
+    typing: list[Entry] = []
+    for entry in entries:
+        if typing.count(entry) <= entry[0].gene.startswith("DRB"):
+            typing.append(entry)
+    return tuple(typing)
 
 
-@cache
-def facts() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+def parse_antibodies(text: str, stored: bool = False) -> tuple[Antibody, ...]:
+    """Read unacceptable antigens, of which `none` has none. An MFI beside one is passed over.
 
-
-@cache
-def broads(gene: str) -> dict[int, int]:
-    """Each split antigen of a gene, with its broad."""
-    splits = facts()["splits"].get(gene, {})
-    return {split: int(broad) for broad in splits for split in splits[broad]}
-
-
-@cache
-def antigens(gene: str) -> frozenset[int]:
-    return frozenset([*facts()["families"][gene], *broads(gene), *broads(gene).values()])
-
-
-def parse_typing(text: str) -> Typing:
-    """Read a person's own HLA. Raises ValueError, which names the token and the fix."""
-    typing: list[tuple[Hla, ...]] = []
-    for word, bracketed in _items(text):
-        if word == "-" and not bracketed:  # the second copy of a homozygous locus
-            continue
-        outer = _choices(word)
-        inner = [_bracketed(each, outer[0]) for each in bracketed]
-        if len({choice.gene for choice in outer}) > 1:
-            raise ValueError(f"{_quoted(word)} mixes loci. Separate them with spaces, not '/'.")
-        # A24(9) and A9(24) are one antigen, A24.
-        if not any(len(outer) == 1 and _narrows(each, outer[0]) for each in inner):
-            typing.append(outer)
-        typing += [each for each in inner if len(each) > 1 or not _narrows(outer, each[0])]
-    if not typing:
-        raise ValueError(f"{_quoted(text)} names no HLA. Leave the cell empty if it is untyped.")
-    return tuple(dict.fromkeys(typing))
-
-
-def parse_antibodies(text: str) -> tuple[Hla, ...]:
-    """Read unacceptable antigens, of which `none` has none. Raises ValueError on a bad token."""
+    Raises ValueError on a bad token; with `stored`, keeps it as `parse_typing` does.
+    """
+    if stored:
+        return _salvaged(text, parse_antibodies, lambda token: token)
     if text.strip().lower() in NO_ANTIBODIES:
         return ()
-    found: list[Hla] = []
-    for word, bracketed in _items(text):
-        outer = _choices(word)
+    found: list[Antibody] = []
+    plain = _LOOSE_MFI.sub(r"\1\2", _MFI_IN_BRACKETS.sub(" ", " ".join(text.split())))
+    for word, bracketed in _items(_tightened(plain)):
+        outer = _antibodies(word)
         found += outer
         for each in bracketed:
-            inner = _bracketed(each, outer[0])
-            # A24(9) is the official way to write A24, and says nothing of A23.
-            if not (_NUMBER.fullmatch(each) and _narrows(outer, inner[0])):
-                found += inner
+            found += _bracketed_antibodies(each, outer)
     if not found:
         raise ValueError(
-            f"{_quoted(text)} names no antigen. Write none, or leave the cell empty if untested."
+            f"{quoted(text)} names no antigen. Write none, or leave the cell empty if untested."
         )
+    return tuple(dict.fromkeys(found))
+
+
+def _salvaged(
+    text: str, parse: Callable[[str], tuple[Item, ...]], keep: Callable[[Hla], Item]
+) -> tuple[Item, ...]:
+    with suppress(ValueError):
+        return parse(text)
+    found: list[Item] = []
+    unread = []
+    for word in _WORD.findall(_tightened(text)):
+        read: tuple[Item, ...] = ()
+        with suppress(ValueError):
+            read = parse(word)
+        found += read
+        if not read and word != "-":
+            unread.append(word)
+    # If every word can be read, the fault lies in how they are put together.
+    return (*found, *(keep(Hla(UNREAD, (), form=word)) for word in unread or [text]))
+
+
+def _tightened(text: str) -> str:
+    """Without prefixes, and with each set of choices and each heterodimer as one word."""
+    text = _PREFIX.sub("", text)
+    if "/" in text:
+        text = "/".join(part.strip() for part in text.split("/"))
+    return _TWO_CHAINS.sub(r"\1/\4", text) if "*" in text else text
+
+
+def _items(text: str) -> Iterator[tuple[str, list[str]]]:
+    """Each word, with the words in the brackets after it."""
+    for match in _ITEM.finditer(text):
+        if match[1] is None:
+            raise ValueError(
+                f"{quoted(text)} has a bracket that is unmatched, nested or after no antigen. "
+                "Write as in DQ3 (DQ7, DQ8), or drop the brackets."
+            )
+        yield match[1], _WORD.findall(match[2]) if match[2] else []
+
+
+def _entries(text: str) -> list[Entry]:
+    entries: list[Entry] = []
+    for word, bracketed in _items(text):
+        if not bracketed:
+            entries += _typed(word)
+            continue
+        *before, outer = _typed(word) or [_choices(word)]
+        inner: list[Entry] = []
+        for item in bracketed:
+            relative = _relative(item, outer[0])
+            inner += [(relative,)] if relative else _typed(item)
+        entries += before
+        # A24(9) and A9(24) are one antigen, A24.
+        if not any(len(outer) == 1 and _narrows(each, outer[0]) for each in inner):
+            entries.append(outer)
+        entries += [each for each in inner if len(each) > 1 or not _narrows(outer, each[0])]
+    return entries
+
+
+@lru_cache(maxsize=1 << 14)
+def _typed(word: str) -> Typing:
+    if word == "-":  # the second copy of a homozygous locus
+        return ()
+    choices = _choices(word)
+    if _TWO_CHAINS.fullmatch(word):
+        return tuple((chain,) for chain in choices)
+    if len({choice.gene for choice in choices}) > 1:
+        raise ValueError(f"{quoted(word)} mixes loci. Separate them with spaces, not '/'.")
+    return (choices,)
+
+
+def _genotypes(text: str) -> list[Entry]:
+    """Read a GL string's genotypes, of which one is true, as choices for each copy of a gene."""
+    entries: list[Entry] = []
+    tight = re.sub(r" ?([|+~]) ?", r"\1", " ".join(text.split()))
+    for block in re.split(r"[ ,;^](?![^(]*\)|\()", tight):
+        genotypes = [_entries(each) for each in block.split("|")]
+        for gene in dict.fromkeys(entry[0].gene for each in genotypes for entry in each):
+            copies = [[entry for entry in each if entry[0].gene == gene] for each in genotypes]
+            if len(copies) == 1:
+                entries += copies[0]
+            elif max(map(len, copies)) > 2 or not (all(copies) or gene in ANTIGEN_OF_GENE):
+                raise ValueError(
+                    f"{quoted(block)} is not a list of genotypes. "
+                    "Give one or two alleles of the same genes on each side of a '|'."
+                )
+            else:
+                entries += _merged([each or [(Hla(gene, (), form=ABSENT),)] for each in copies])
+    return entries
+
+
+def _merged(genotypes: list[list[Entry]]) -> list[Entry]:
+    """Each copy's choices over all the genotypes, with like families put together."""
+    merged: list[Entry] = [()] * max(map(len, genotypes))
+    for genotype in genotypes:
+        ways = [
+            [(*old, *new) for old, new in zip(merged, order, strict=False)]
+            for order in permutations((genotype * 2)[:2])
+        ]
+        merged = min(ways, key=lambda way: sum(len({it.fields[:1] for it in c}) for c in way))
+    return [tuple(dict.fromkeys(entry)) for entry in merged]
+
+
+@lru_cache(maxsize=1 << 14)
+def _antibodies(word: str) -> tuple[Antibody, ...]:
+    found = _choices(word, _with_mfi)
     for antibody in found:
         if antibody.null:
             raise ValueError(
                 f"'{antibody}' is a null allele, which no antibody can bind. Name its antigen."
             )
-    return tuple(dict.fromkeys(found))
+        if antibody.form == ABSENT:
+            raise ValueError(f"{quoted(word)} belongs in a typing. List only the antibodies.")
+    return (Heterodimer(*sorted(found)),) if _TWO_CHAINS.fullmatch(word) else found
 
 
-@lru_cache(maxsize=1 << 14)
-def parse_token(word: str) -> Hla:
-    """Read one antigen or allele."""
-    upper = word.upper()
-    if upper in _ANTIGEN_OF_GENE:
-        return Hla(upper, ())
-    match = _TOKEN.fullmatch(upper) if word.isascii() else None
+def _with_mfi(word: str) -> Entry:
+    """Read A2:8500 as A2. Where the number may be an MFI or a second field, both count."""
+    match = _MFI_AFTER.fullmatch(word)
     if match is None:
-        raise ValueError(f"{_quoted(word)} is not an HLA antigen or allele. {_advice(word)}")
-    named = match["gene"] or match["chain"] or match["locus"]
-    gene, suffix = _GENES.get(named, named), match["suffix"]
-    fields = _fields(gene, match["first"], match["second"])
-    if len(fields) == 1 and not suffix:
-        if gene == "B" and match["w"] and fields[0] in (4, 6):
-            return Hla(MOTIF, fields)
-        if named == "DR" and fields[0] in _GENE_OF_ANTIGEN:
-            return Hla(_GENE_OF_ANTIGEN[fields[0]], ())
-    if not fields or (suffix and len(fields) == 1):
-        raise ValueError(
-            f"{_quoted(word)} cannot be read one way only. Write the allele as in A*02:01."
-        )
-    if not _exists(gene, fields):
-        kind = "antigen" if len(fields) == 1 else "allele"
-        raise ValueError(
-            f"{_quoted(word)} is no known HLA {kind}. Check it against the laboratory's report."
-        )
-    return Hla(gene, fields, null=suffix == "N", grouped=suffix in ("G", "P"))
+        return (parse_token(word),)
+    try:
+        whole = parse_token(word)
+    except ValueError:
+        with suppress(ValueError):
+            head = parse_token(match[1])
+            if head.allele or "*" not in word or "=" in word:
+                return (head,)
+        raise
+    if "*" in word or word.count(":") > 1 or re.search(r"[0-9]{2}:[0-9]{2}$", word):
+        return (whole,)
+    head = parse_token(match[1])
+    return (head, whole) if description(whole.gene, whole.fields) else (head,)
 
 
-def _fields(gene: str, first: str, second: str | None) -> tuple[int, ...]:
-    """The first two fields, or none where digits without a colon are ambiguous."""
-    if second:
-        return int(first), int(second)
-    if len(first) <= 2:
-        return (int(first),)
-    if gene == "DPB1":  # its first field runs past 1000, yet DP401 often means DPB1*04:01
-        if len(first) == 3:
-            return () if first[0] == "0" or first[1:] in ("01", "02") else (int(first),)
-        return divmod(int(first), 100) if first[0] == "0" else ()
-    if len(first) == 4 or int(first) in facts()["associated"].get(gene, ()):
-        return divmod(int(first), 100)
-    return (int(first),) if first[0] != "0" else ()
+def _bracketed_antibodies(
+    word: str, outer: tuple[Antibody, ...]
+) -> tuple[Antibody, ...]:
+    first = chains(outer[0])[0]
+    if relative := _relative(word, first):
+        # A24(9) is the official way to write A24, and says nothing of A23.
+        splits = tuple(chain for each in outer for chain in chains(each))
+        return () if _narrows(splits, relative) else (relative,)
+    small = _NUMBER.fullmatch(word) and first.gene in facts()["families"]
+    if small and int(word) not in antigens(first.gene) | {51, 52, 53}:
+        return ()  # it can only be an MFI
+    return _antibodies(word)
 
 
-def _exists(gene: str, fields: tuple[int, ...]) -> bool:
-    if 0 in fields:
-        return False
-    if gene in facts()["by_allele"]:
-        return bool(fields[0] <= facts()["by_allele"][gene])
-    return fields[0] in (antigens(gene) if len(fields) == 1 else facts()["families"][gene])
-
-
-def _items(text: str) -> Iterator[tuple[str, list[str]]]:
-    """Each word, with the words in the brackets after it."""
-    tight = "/".join(part.strip() for part in _PREFIX.sub("", text).split("/"))
-    for match in _ITEM.finditer(tight):
-        if match[1] is None:
-            raise ValueError(
-                f"{_quoted(text)} has a bracket that is unmatched, nested or after no antigen. "
-                "Write as in DQ3 (DQ7, DQ8), or drop the brackets."
-            )
-        yield match[1], _WORD.findall(match[2] or "")
-
-
-def _choices(word: str) -> tuple[Hla, ...]:
+def _choices(word: str, read: Callable[[str], Entry] = lambda it: (parse_token(it),)) -> Entry:
     """Read A*02:01/A*02:06, and its short forms A*02:01/02:06 and A23/24."""
     first, *others = word.split("/")
     if not all([first, *others]):
-        raise ValueError(f"{_quoted(word)} has nothing on one side of a '/'. Complete it.")
-    choices = [parse_token(first)]
+        raise ValueError(f"{quoted(word)} has nothing on one side of a '/'. Complete it.")
+    choices = [*read(first)]
     for other in others:
         last = choices[-1]
-        if len(last.fields) == 2 and _FIELDS.fullmatch(other):
+        if last.allele and _FIELDS.fullmatch(other):
             other = f"{last.gene}*{other}"
-        elif _NUMBER.fullmatch(other) and "*" not in str(last):
-            other = str(last).rstrip("0123456789") + other
-        choices.append(parse_token(other))
+        elif _NUMBER.fullmatch(other.split(":")[0]) and len(last.fields) < 2:
+            other = other if "*" in str(last) else str(last).rstrip("0123456789") + other
+        choices += read(other)
     return tuple(dict.fromkeys(choices))
 
 
-def _bracketed(word: str, outer: Hla) -> tuple[Hla, ...]:
-    """A bare number in brackets must be the broad or a split: anything else may be an MFI."""
+def _relative(word: str, outer: Hla) -> Hla | None:
+    """The broad or split that a bare number in brackets names, if it names one."""
     if _NUMBER.fullmatch(word) and len(outer.fields) == 1:
         relative = Hla(outer.gene, (int(word),))
         if _narrows((outer,), relative) or _narrows((relative,), outer):
-            return (relative,)
-    return _choices(word)
+            return relative
+    return None
 
 
-def _narrows(choices: tuple[Hla, ...], broad: Hla) -> bool:
+def _narrows(choices: Entry, broad: Hla) -> bool:
     """Whether every choice is a split of this broad antigen."""
     return all(
         len(split.fields) == 1
         and (split.gene, (broads(split.gene).get(split.fields[0]),)) == broad[:2]
         for split in choices
     )
-
-
-def _advice(word: str) -> str:
-    if word.lower() in NO_ANTIBODIES:
-        return "It can only stand alone, in a list of antibodies."
-    if word[0].isdigit():
-        return "Give every number its locus (A2 A24, not A2 24), and leave out MFI values."
-    if "|" in word:
-        return "Write an ambiguous typing with '/', as in A*02:01/A*02:06."
-    return "Write it as in A2, Cw7, DR15, Bw4 or DQB1*03:01, and keep remarks out of the cell."
-
-
-def _quoted(text: str) -> str:
-    return repr(text if len(text) <= 60 else text[:57] + "...")

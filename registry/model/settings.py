@@ -1,9 +1,9 @@
 """A pool's clinical thresholds and score rule."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from os.path import expanduser, isfile
 from pathlib import Path
 from typing import Any
 
@@ -116,8 +116,9 @@ def table_paths(value: object) -> list[str]:
     if isinstance(value, list | tuple):
         return list(map(str, value))
     text = str(value or "").strip()
-    if isfile(expanduser(text)):  # its own name may hold a comma
-        return [text]
+    with suppress(OSError, RuntimeError):
+        if Path(text).expanduser().is_file():  # its own name may hold a comma
+            return [text]
     return [path.strip() for path in text.split(",") if path.strip()]
 
 
@@ -125,7 +126,7 @@ def _table_text(path: str) -> str:
     try:
         with Path(path).expanduser().open(encoding="utf-8-sig") as file:
             text = file.read(_LARGEST_HLA_TABLE + 1)
-    except (OSError, UnicodeError) as error:
+    except (OSError, ValueError, RuntimeError) as error:
         raise UsageError(f"hla_table: cannot read {path} ({error}). Check the path.") from error
     if not text.strip() or len(text) > _LARGEST_HLA_TABLE:
         raise UsageError(f"hla_table: {path} is empty or over 32 MB. Check the file.")
