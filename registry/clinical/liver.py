@@ -1,7 +1,9 @@
 """Graft sizes, and the lobe that a donor would give. Consent is no part of this."""
 
+from collections.abc import Iterator
 from math import inf, sqrt
 
+from registry.clinical.obstacle import CONFLICT, REVIEW, SIZE, Obstacle
 from registry.model import Donor, Pair, Settings
 from registry.model.people import LEFT, LEFT_LATERAL, RIGHT
 
@@ -90,3 +92,40 @@ def why_no_lobe(donor: Donor, pair: Pair, settings: Settings) -> str:
         if volume is not None
     ]
     return f"the patient needs {need}, and the donor has {', '.join(offers) or 'no lobe sizes'}"
+
+
+def largest_graft(pair: Pair, settings: Settings) -> float:
+    """The volume above which a graft is large for the patient's size."""
+    weight = pair.patient_weight_kg
+    return share_of_weight(weight, settings.large_graft_percent) if weight else inf
+
+
+def misfits(donor: Donor, pair: Pair, lobe: str, settings: Settings) -> Iterator[Obstacle]:
+    """What the known sizes have against one lobe."""
+    volume = lobe_volumes(donor)[lobe]
+    if lobe == LEFT_LATERAL and not may_take_lateral(pair, settings):
+        yield Obstacle(CONFLICT, SIZE, f"{lobe}:adult", "a left lateral graft is for children")
+    if volume is None:
+        return
+    least, most = graft_range(pair, settings)
+    graft = f"the {lobe} lobe of {volume:g} mL"
+    if volume < least < inf:
+        reason = f"{graft} is under the {least:.0f} mL that the patient needs"
+        yield Obstacle(CONFLICT, SIZE, f"{lobe}:small", reason)
+    if volume > most:
+        reason = f"{graft} is over the patient's max_graft_ml of {most:g}"
+        yield Obstacle(CONFLICT, SIZE, f"{lobe}:over", reason)
+    measured = donor.left_lobe_ml is not None and donor.right_lobe_ml is not None
+    if measured and lobe not in safe_grafts(donor, settings):
+        reason = f"{graft} leaves the donor under {settings.remnant_percent:g}% of the liver"
+        yield Obstacle(CONFLICT, SIZE, f"{lobe}:remnant", reason)
+    if volume > largest_graft(pair, settings):
+        reason = f"{graft} is above {settings.large_graft_percent:g}% of the patient's weight"
+        test = "ask the surgeon whether it fits or can be reduced"
+        yield Obstacle(REVIEW, SIZE, f"{lobe}:large", reason, test)
+
+
+def is_sized(donor: Donor, pair: Pair, lobe: str, settings: Settings) -> bool:
+    """Whether the data suffice to judge this lobe."""
+    volumes = donor.left_lobe_ml, donor.right_lobe_ml, lobe_volumes(donor)[lobe]
+    return None not in (*volumes, smallest_graft(pair, settings))

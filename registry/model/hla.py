@@ -233,9 +233,7 @@ def _with_mfi(word: str) -> Entry:
     return (head, whole) if description(whole.gene, whole.fields) else (head,)
 
 
-def _bracketed_antibodies(
-    word: str, outer: tuple[Antibody, ...]
-) -> tuple[Antibody, ...]:
+def _bracketed_antibodies(word: str, outer: tuple[Antibody, ...]) -> tuple[Antibody, ...]:
     first = chains(outer[0])[0]
     if relative := _relative(word, first):
         # A24(9) is the official way to write A24, and says nothing of A23.

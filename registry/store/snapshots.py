@@ -4,15 +4,29 @@ import hashlib
 import json
 import zlib
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
 
 from registry.model import CheckError, Donor, Hospital, Link, Pair, Pool, Settings
 from registry.model.edges import Edges
 from registry.model.records import json_of, record_from
+from registry.model.verdicts import (
+    FORMAT_1_RULES,
+    RecordedVerdicts,
+    edges_from,
+    pack,
+    rules_version,
+    unpack,
+)
 from registry.store.database import FORMAT, Transaction
 
 
 def encode(pool: Pool, edges: Edges | None = None) -> bytes:
-    """Equal pools give equal bytes."""
+    """Equal pools give equal bytes. `edges`, those for review included, keep the verdicts."""
+    return _encode(pool, edges, {"rules": rules_version()})
+
+
+def _encode(pool: Pool, edges: Edges | None, origin: dict[str, Any]) -> bytes:
     links = [pool.links[key] for key in sorted(pool.links)]
     document = {
         "format": FORMAT,
@@ -26,12 +40,27 @@ def encode(pool: Pool, edges: Edges | None = None) -> bytes:
         "donors": [json_of(pool.donors[id]) for id in sorted(pool.donors)],
         "hospitals": [json_of(pool.hospitals[name]) for name in sorted(pool.hospitals)],
         "links": {field: [link[at] for link in links] for at, field in enumerate(Link._fields)},
+        **origin,
+        "verdicts": None if edges is None else pack(edges),
     }
     return json.dumps(document, separators=(",", ":")).encode()
 
 
 def decode(encoded: bytes) -> Pool:
+    """The pool, with its verdicts in `recorded` unless today's rules would work them out again."""
     document = json.loads(encoded)
+    pool, rules = _pool_of(document), document.get("rules", FORMAT_1_RULES)
+    if rules == rules_version() and not document.get("rewritten"):
+        return pool
+    edges = _edges_of(document)
+    return replace(pool, recorded=RecordedVerdicts(rules, edges, exact=edges is not None))
+
+
+def _edges_of(document: dict[str, Any]) -> Edges | None:
+    return unpack(document["verdicts"]) if document.get("verdicts") else None
+
+
+def _pool_of(document: dict[str, Any]) -> Pool:
     columns = [document["links"][field] for field in Link._fields if field in document["links"]]
     return Pool.of(
         document["name"],
@@ -53,8 +82,18 @@ def rewrite(
     donors: Mapping[str, str],
     pairs: Mapping[str, str],
 ) -> bytes:
-    """The snapshot of the changed pool. `donors` and `pairs` give the new id of each renamed."""
-    return encode(change(decode(encoded)))
+    """The snapshot of the changed pool. `donors` and `pairs` give the new id of each renamed.
+
+    The verdicts stay as they were, even if the change takes away the data behind them.
+    """
+    document = json.loads(encoded)
+    edges = _edges_of(document)
+    if edges is not None:
+        donor_ids = [donors.get(id, id) for id in edges.donors]
+        pair_ids = [pairs.get(id, id) for id in edges.pairs]
+        edges = edges_from(donor_ids, pair_ids, edges.donor, edges.pair, edges.lobe, edges.review)
+    origin = {"rules": document.get("rules", FORMAT_1_RULES), "rewritten": True}
+    return _encode(change(_pool_of(document)), edges, origin)
 
 
 def keep_snapshot(transaction: Transaction, encoded: bytes) -> str:

@@ -67,7 +67,9 @@ class Panel:
         for bead in (*found.own, *found.group):
             if isinstance(bead, Heterodimer):
                 other = bead.alpha if bead.beta.gene == token.gene else bead.beta
-                had = any(all(it.allele == other.allele and not it.null for it in e) for e in others)
+                had = any(
+                    all(it.allele == other.allele and not it.null for it in e) for e in others
+                )
                 if had and other.allele and bead in found.own:
                     molecule.append(bead)
                 if any(rules.react(other, it) >= MAY_BIND for entry in others for it in entry):

@@ -1,6 +1,6 @@
 """One donor's typing against one patient's antibodies, with the reason."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -24,19 +24,21 @@ from registry.clinical.hla.rules import (
     rules_for,
     target,
 )
-from registry.model import DataError, Fault, Place, Settings, UsageError
+from registry.clinical.obstacle import ANTIBODIES, Obstacle
+from registry.clinical.wording import worded
+from registry.model import DataError, Fault, Pair, Place, Settings, UsageError
 from registry.model.beads import Bead
 from registry.model.hla import Entry, Typing, parse_antibodies, parse_typing
 from registry.model.hla_facts import Allele
 from registry.model.hla_tokens import MOTIF, UNREAD, Antibody, Heterodimer, Hla, chains
-from registry.model.ids import name_some
 
 if TYPE_CHECKING:
     from registry.clinical.hla.matrix import Levels
 
 RESULTS = ("clear", "review", "conflict")
 UNTESTED = "untested"
-_MOST_NAMED = 4
+# A pair, or its cells, or only its unacceptable antigens.
+Patient = Pair | Cells | str | None
 
 
 class Finding(NamedTuple):
@@ -71,7 +73,9 @@ def crossmatch(
     >>> crossmatch("A*02:01 A*24:02", "A9").result
     'conflict'
     """
-    if not all(isinstance(it, str | None) for it in (donor_hla, unacceptable_antigens, acceptable_antigens)):
+    if not all(
+        isinstance(it, str | None) for it in (donor_hla, unacceptable_antigens, acceptable_antigens)
+    ):
         raise UsageError("A typing and a list of antibodies are text, as in 'A2 A24 B7', or None.")
     matcher = Crossmatcher(Settings().with_values(settings))
     return matcher.check(donor_hla, Cells(unacceptable_antigens, acceptable_antigens))
@@ -89,15 +93,21 @@ class Crossmatcher:
         self._sera = settings.mfi_cutoff, settings.sera == "latest"
         self._stored = stored
 
-    def check(self, donor_hla: str | None, unacceptable_antigens: Cells | str | None) -> Crossmatch:
+    def check(self, donor_hla: str | None, unacceptable_antigens: Patient) -> Crossmatch:
         """`clear`, `review` or `conflict`, with the reason."""
         findings = self.findings(donor_hla, unacceptable_antigens)
         if not findings:
             return Crossmatch(RESULTS[CLEAR], self.why_clear(unacceptable_antigens))
         worst = max(it.level for it in findings)
-        return Crossmatch(RESULTS[worst], worded((it[2:4] for it in findings if it.level == worst)))
+        named = [it for it in findings if it.level == worst]
+        reason, _ = worded((it.reason for it in named), (it.test for it in named))
+        return Crossmatch(RESULTS[worst], reason)
 
-    def why_clear(self, cells: Cells | str | None) -> str:
+    def obstacles(self, donor_hla: str | None, patient: Patient) -> Iterator[Obstacle]:
+        for it in self.findings(donor_hla, patient):
+            yield Obstacle(RESULTS[it.level], ANTIBODIES, it.subject, it.reason, it.test)
+
+    def why_clear(self, cells: Patient) -> str:
         patient = self.antibodies(cells)
         if patient and patient.panel:
             return "the beads for the donor's antigens are negative"
@@ -105,9 +115,7 @@ class Crossmatcher:
             return "the donor has none of the unacceptable antigens"
         return "the patient has no antibodies"
 
-    def matrix(
-        self, typings: Sequence[str | None], antibody_cells: Sequence[Cells | str | None]
-    ) -> "Levels":
+    def matrix(self, typings: Sequence[str | None], antibody_cells: Sequence[Patient]) -> "Levels":
         """A row per donor and a column per patient, of indexes into RESULTS."""
         from registry.clinical.hla.matrix import crossmatch_all
 
@@ -120,14 +128,14 @@ class Crossmatcher:
             _refuse_unreadable(donor_hla, "donor_hla")
         return self.rules.typed(typing)
 
-    def antibodies(self, cells: Cells | str | None) -> Antibodies | None:
-        cells = cells if isinstance(cells, Cells) else Cells(cells)
+    def antibodies(self, cells: Patient) -> Antibodies | None:
+        cells = _cells(cells)
         if not self._stored:
             _refuse_unreadable(cells.unacceptable, "unacceptable_antigens")
             _refuse_unreadable(cells.acceptable, "acceptable_antigens")
         return antibodies_of(cells, *self._sera)
 
-    def findings(self, donor_hla: str | None, cells: Cells | str | None) -> list[Finding]:
+    def findings(self, donor_hla: str | None, cells: Patient) -> list[Finding]:
         donor, patient = self.typed(donor_hla), self.antibodies(cells)
         if patient is None:
             reason = "the patient's antibodies were not tested"
@@ -139,7 +147,7 @@ class Crossmatcher:
                 found += self._heterodimer(antibody, patient.negative, donor)
         if patient.panel:
             found += self._on_beads(patient, donor)
-        rows = bead_results(cells.beads, *self._sera) if found and isinstance(cells, Cells) else {}
+        rows = bead_results(_cells(cells).beads, *self._sera) if found else {}
         return [_named(it, rows) for it in found]
 
     def _listed(
@@ -217,14 +225,15 @@ class Crossmatcher:
                 yield Finding(level, f"no-bead:{held}", reason, f"test the serum against {held}")
         for bead in patient.panel:
             if bead in patient.positive:
-                yield from (_untyped(bead, c, donor) for c in chains(bead) if target(c) in donor.gaps)
+                yield from (
+                    _untyped(bead, c, donor) for c in chains(bead) if target(c) in donor.gaps
+                )
 
 
-def worded(findings: Iterable[tuple[str, str]]) -> str:
-    """Some reasons, each with its test, as one."""
-    reasons, tests = (list(dict.fromkeys(filter(None, it))) for it in zip(*findings, strict=True))
-    settle = f"; to settle it, {name_some(tests, _MOST_NAMED)}" if tests else ""
-    return name_some(reasons, _MOST_NAMED) + settle
+def _cells(patient: Patient) -> Cells:
+    if isinstance(patient, Pair):
+        return Cells.of(patient)
+    return patient if isinstance(patient, Cells) else Cells(patient)
 
 
 def _untyped(antibody: Antibody, chain: Hla, donor: Typed) -> Finding:

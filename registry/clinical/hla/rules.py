@@ -4,12 +4,29 @@ from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from registry.clinical.hla.antigens import BW4, BW6, MOTIFS, Names, antigen_name, of_gene, splits, union
+from registry.clinical.hla.antigens import (
+    BW4,
+    BW6,
+    MOTIFS,
+    Names,
+    antigen_name,
+    of_gene,
+    splits,
+    union,
+)
 from registry.clinical.hla.profiles import Profile, built_in, built_in_groups, of_antigen
 from registry.clinical.hla.tables import read_tables, weigh
 from registry.model.hla import Typing
 from registry.model.hla_facts import Allele, description, facts
-from registry.model.hla_tokens import ABSENT, ANTIGEN_OF_GENE, ASSOCIATED, EITHER, MOTIF, UNREAD, Hla
+from registry.model.hla_tokens import (
+    ABSENT,
+    ANTIGEN_OF_GENE,
+    ASSOCIATED,
+    EITHER,
+    MOTIF,
+    UNREAD,
+    Hla,
+)
 
 CLEAR, REVIEW, CONFLICT = range(3)
 # How an antibody meets an antigen. A SIBLING allele is ruled out by testing negative.
