@@ -65,8 +65,9 @@ class Rules:
         return donor_known[donor] & pair_known[pair] & ~fits[group[donor], pair]
 
     def limits(self, donor: Index, pair: Index) -> Levels:
-        minor = np.array([is_minor(it, self._settings) for it in self.donors], dtype=bool)
-        levels: Levels = minor[donor] * CONFLICT
+        barred = np.array([it.erased or is_minor(it, self._settings) for it in self.donors], bool)
+        erased = np.array([it.erased for it in self.pairs], dtype=bool)
+        levels: Levels = (barred[donor] | erased[pair]) * CONFLICT
         for name, column, is_highest in DONOR_LIMITS:
             limit = np.array([getattr(it, name) for it in self.pairs], dtype=float)
             if np.isnan(limit).all():

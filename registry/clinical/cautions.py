@@ -10,7 +10,7 @@ from registry.clinical.edges import in_doubt
 from registry.clinical.limits import is_minor
 from registry.clinical.liver import share_of_weight
 from registry.clinical.obstacle import AGE, ANTIBODIES, BLOOD, SIZE
-from registry.clinical.sera import old_sera
+from registry.clinical.sera import WAITING, old_sera
 from registry.clinical.verdict import Judge
 from registry.model import Link, Pool
 from registry.model.edges import LOBE_CODE, Edges
@@ -58,12 +58,17 @@ def _overrides(pool: Pool) -> Iterator[str]:
         for donor in pool.donors.values()
         if donor.compatible_pair and donor.patient_id and pool.organ == KIDNEY
     }
+    said = {
+        ends: None for ends in said if ends not in pool.links or pool.links[ends].compatible is None
+    }
     said |= {link[:2]: link for link in in_doubt(pool)}
     used: dict[str, list[tuple[str, str]]] = {cause: [] for cause in _AGAINST}
     void = {}
     for ends, link in said.items():
-        donor = pool.donors[ends[0]]
-        found = judge.obstacles(donor, pool.pairs[ends[1]], link and link.lobe)
+        donor, pair = pool.donors[ends[0]], pool.pairs[ends[1]]
+        if donor.status not in WAITING or pair.status not in WAITING or donor.erased or pair.erased:
+            continue
+        found = judge.obstacles(donor, pair, link.lobe if link else None)
         left = judge.uncovered(found, donor, link)
         if left and all(it.cause != AGE for it in left):
             void[ends] = min(left, key=lambda it: it.result).reason

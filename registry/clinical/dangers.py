@@ -14,7 +14,7 @@ def danger(pool: Pool, donor: str, patient: str, lobe: str | None = None) -> str
     judge, giver = Judge(pool), pool.donors[donor]
     link = pool.links.get((donor, patient))
     link = link if link and link.compatible else None
-    found = judge.obstacles(giver, pool.pairs[patient], lobe or (link and link.lobe))
+    found = judge.obstacles(giver, pool.pairs[patient], lobe or (link.lobe if link else None))
     if link or (giver.compatible_pair and giver.patient_id == patient):
         found = judge.uncovered(found, giver, link)
     return worded((it.reason for it in found if it.result == CONFLICT), ())[0] or None

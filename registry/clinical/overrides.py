@@ -113,7 +113,7 @@ def _accepted(judge: Judge, said: Link | Donor) -> list[Obstacle]:
     pool = judge.pool
     link = said if isinstance(said, Link) else None
     donor = pool.donors[said.donor_id] if isinstance(said, Link) else said
-    found = judge.obstacles(donor, pool.pairs[said.patient_id or ""], link and link.lobe)
+    found = judge.obstacles(donor, pool.pairs[said.patient_id or ""], link.lobe if link else None)
     return [it for it in judge.accepted(found, link) if it.cause != AGE]
 
 

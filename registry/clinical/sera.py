@@ -4,7 +4,9 @@ from datetime import date
 
 from registry.model import Pool
 from registry.model.beads import latest_serum
-from registry.model.people import ACTIVE, OFFERED
+from registry.model.people import ACTIVE, OFFERED, PAUSED
+
+WAITING = (ACTIVE, PAUSED, OFFERED)
 
 
 def old_sera(pool: Pool, today: date) -> dict[str, date]:

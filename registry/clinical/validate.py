@@ -77,7 +77,11 @@ def _unsized_patients(pool: Pool, places: Places) -> Iterator[Fault]:
         "slv-um": "patient_weight_kg and patient_height_cm (slv-um holds for adults only)",
     }[rule]
     for pair in pool.pairs.values():
-        if pair.status == ACTIVE and smallest_graft(pair, pool.settings) is None:
+        if (
+            pair.status == ACTIVE
+            and not pair.erased
+            and smallest_graft(pair, pool.settings) is None
+        ):
             yield Fault(
                 f"The smallest graft for {pair.id} cannot be worked out under {rule}.",
                 f"Give min_graft_ml, or {needs}.",

@@ -25,7 +25,7 @@ __all__ = ["CLEAR", "CONFLICT", "REVIEW", "Judge", "Verdict"]
 
 class Verdict(NamedTuple):
     """`cause` is what decided: blood, age, limits, size, antibodies, own-donor, blocked, failed,
-    unlisted, link (an operator's yes), or rules when every rule passed.
+    erased, unlisted, link (an operator's yes), or rules when every rule passed.
 
     `flags` says what the transplant rests on, and `test` what would settle a review.
     """
@@ -63,6 +63,8 @@ class Judge:
         return found._replace(flags=found.flags + flags)
 
     def _today(self, donor: Donor, pair: Pair) -> Verdict:
+        if donor.erased or pair.erased:
+            return Verdict(CONFLICT, "erased", "one of the two was erased")
         link = self.pool.links.get((donor.id, pair.id))
         if link is not None and link.compatible is False:
             note = f": {link.reason}" if link.reason else ""

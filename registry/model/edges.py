@@ -1,4 +1,4 @@
-"""The medically possible gifts of a pool, as arrays. Imported only where numpy is needed."""
+"""The medically possible transplants of a pool, as arrays. Imported only where numpy is needed."""
 
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace

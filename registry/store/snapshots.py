@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from registry.model import CheckError, Donor, Hospital, Link, Pair, Pool, Settings
 from registry.model.edges import Edges
 from registry.model.records import json_of, record_from
@@ -84,16 +86,21 @@ def rewrite(
 ) -> bytes:
     """The snapshot of the changed pool. `donors` and `pairs` give the new id of each renamed.
 
-    The verdicts stay as they were, even if the change takes away the data behind them.
+    The verdicts stay as they were, but for those of anyone who is now erased.
     """
     document = json.loads(encoded)
-    edges = _edges_of(document)
+    pool, edges = change(_pool_of(document)), _edges_of(document)
     if edges is not None:
         donor_ids = [donors.get(id, id) for id in edges.donors]
         pair_ids = [pairs.get(id, id) for id in edges.pairs]
-        edges = edges_from(donor_ids, pair_ids, edges.donor, edges.pair, edges.lobe, edges.review)
+        edges = edges_from(
+            donor_ids, pair_ids, edges.donor, edges.pair, edges.lobe, edges.review
+        ).among(pool.donors, pool.pairs)
+        donor_gone = np.array([pool.donors[id].erased for id in edges.donors], dtype=bool)
+        pair_gone = np.array([pool.pairs[id].erased for id in edges.pairs], dtype=bool)
+        edges = edges.where(~donor_gone[edges.donor] & ~pair_gone[edges.pair])
     origin = {"rules": document.get("rules", FORMAT_1_RULES), "rewritten": True}
-    return _encode(change(_pool_of(document)), edges, origin)
+    return _encode(pool, edges, origin)
 
 
 def keep_snapshot(transaction: Transaction, encoded: bytes) -> str:
@@ -105,11 +112,15 @@ def keep_snapshot(transaction: Transaction, encoded: bytes) -> str:
 
 
 def read_snapshot(transaction: Transaction, run: str) -> Pool:
+    return decode(read_encoded(transaction, run))
+
+
+def read_encoded(transaction: Transaction, run: str) -> bytes:
     for row in transaction.run("store/read-snapshot", run=run):
         try:
             encoded = zlib.decompress(row["data"])
         except (zlib.error, TypeError):
             break
         if hashlib.sha256(encoded).hexdigest() == row["digest"]:
-            return decode(encoded)
+            return encoded
     raise CheckError(f"The snapshot of run {run} is missing or was edited. Restore a backup.")

@@ -30,8 +30,8 @@ OLDER_RULES = "older-rules"
 @dataclass(frozen=True)
 class Verification:
     """True if nothing is wrong. `replay` is identical or different; or equally-good, where other
-    software broke a tie another way; or skipped, for a run that was stopped early; or older-rules,
-    for a run that kept no verdicts and that today's rules would not give.
+    software broke a tie another way; or skipped, for a run that was stopped early or has lost
+    someone to erasure; or older-rules, for a run of the first release that today's would not give.
 
     `differences` says where today's rules depart from the run. They are no fault of the record.
     """
@@ -74,6 +74,9 @@ def check_and_replay(
     run: Run, snapshot: Pool, same_software: bool, progress: Progress
 ) -> Verification:
     recorded = snapshot.recorded
+    if any(person.erased for person in snapshot.everyone()):
+        erased = "Someone in this run has since been erased, so it cannot be replayed."
+        return Verification(run.id, SKIPPED, (), (erased,))
     if recorded is not None and not recorded.exact:
         # Only the record's own sums can vouch for it, and those are the store's to check.
         replay, found = _replay(run, _under_todays_rules(snapshot), False, progress)

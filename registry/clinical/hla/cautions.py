@@ -2,34 +2,35 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 from registry.clinical.hla.antibodies import Antibodies, Cells, unread
 from registry.clinical.hla.matcher import Crossmatcher, typing_of
 from registry.clinical.hla.rules import BINDS, LOCI, Rules, locus
+from registry.clinical.sera import WAITING
 from registry.model import Pool
 from registry.model.hla import Typing
 from registry.model.hla_tokens import ABSENT, MOTIF, UNREAD, Antibody, Hla, chains
 from registry.model.ids import name_some, natural_order
-from registry.model.people import ACTIVE, OFFERED, PAUSED
 from registry.model.pool import DERIVED
-
-_WAITING = (ACTIVE, PAUSED, OFFERED)
 
 
 def hla_warnings(pool: Pool) -> Iterator[str]:
     matcher = Crossmatcher(pool.settings, stored=True)
     rules = matcher.rules
-    pairs = {id: it for id, it in pool.pairs.items() if it.status in _WAITING}
+    pairs = {id: it for id, it in pool.pairs.items() if it.status in WAITING and not it.erased}
     patients = {id: matcher.antibodies(it) for id, it in pairs.items()}
     tested = {id: it for id, it in patients.items() if it is not None}
     own = {id: typing_of(it.patient_hla) for id, it in pairs.items()}
     typings = own | {
         f"donor {id}": typing_of(it.donor_hla)
         for id, it in pool.donors.items()
-        if it.status in _WAITING
+        if it.status in WAITING
     }
-    untested = [id for id in pool.in_play().pairs if id not in tested]
+    untested = [
+        id for id in replace(pool, links={}).in_play().pairs if id in pairs and id not in tested
+    ]
     if untested and pool.compatibility == DERIVED:
         yield (
             "An empty unacceptable_antigens means not tested, so every transplant to these "

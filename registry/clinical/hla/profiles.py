@@ -39,6 +39,7 @@ def profile_of(sure: Iterable[str] = (), possible: Iterable[str] = ()) -> Profil
     # A broad leaves all its splits open, unless one of them is known.
     coarse = union(above(name) - {name} for name in sure)
     stated = (sure | frozenset(possible)) - coarse
+    stated |= {other for name, other in facts()["mistaken_for"].items() if name in sure}
     return Profile(binds, binds | union(above(name) | below(name) for name in stated))
 
 

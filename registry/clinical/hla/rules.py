@@ -45,7 +45,7 @@ def locus(gene: str) -> str:
 
 def target(antibody: Hla) -> str:
     """What a typing must speak for before this antibody can be cleared. See `Typed.gaps`."""
-    return str(antibody) if antibody.gene == MOTIF else antibody.gene
+    return f"{MOTIF}{antibody.fields[0]}" if antibody.gene == MOTIF else antibody.gene
 
 
 def agreed(levels: Iterable[int]) -> int:

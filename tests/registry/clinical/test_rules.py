@@ -149,5 +149,5 @@ def test_a_wrong_setting_is_refused(values, message):
 def test_a_pool_with_too_many_edges_is_refused():
     pairs = [Pair(str(n), patient_blood="AB") for n in range(5500)]
     donors = [Donor(str(n), donor_blood="O") for n in range(5500)]
-    with pytest.raises(DataError, match="30,250,000 possible gifts"):
+    with pytest.raises(DataError, match="5,500 pairs would have 30,250,000 possible transplants"):
         build_edges(Pool.of("k", pairs, donors))
