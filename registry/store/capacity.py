@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Sized
 
+import numpy as np
+
 from registry.model import Pool, StoreError, UnreachableError
 from registry.model.edges import Edges
 from registry.store.database import Database
@@ -11,10 +13,11 @@ from registry.store.edges import Links, changed_links
 from registry.store.failures import more_heap
 from registry.store.pools import Stored
 
-# What Neo4j 5.26 counts against its limit, by bisection on that limit.
-_BYTES_FOR_NODE = 3000
-_BYTES_FOR_RELATIONSHIP = 1500
-_BYTES_FOR_DELETION = 1000
+# What Neo4j 5.26 counts against its limit, at the peak that SHOW TRANSACTIONS reports.
+_BYTES_FOR_NODE = 4000
+_BYTES_FOR_RELATIONSHIP = 1550  # with one property
+_BYTES_FOR_PROPERTY = 300
+_BYTES_FOR_DELETION = 2000
 _ALWAYS_FITS = 32 << 20
 _SHARE_OF_HEAP = 0.7  # Neo4j's default for dbms.memory.transaction.total.max
 _FOLLOWS_HEAP = "dbms.memory.transaction.total.max"
@@ -25,25 +28,29 @@ def require_room(
     database: Database, stored: Stored | None, pool: Pool, edges: Edges, changes: Sized
 ) -> None:
     """Refuse a `write_pool` that would run for a while and then run out of memory."""
-    gone = len(stored.edges.missing_from(edges)) if stored else 0
-    new = len(edges.missing_from(stored.edges) if stored else edges)
+    gone = stored.edges.missing_from(edges) if stored else ()
+    new = edges.missing_from(stored.edges) if stored else edges
     unlinked, linked = changed_links(stored.pool if stored else None, pool)
-    # A change is a person and an event, with a relationship or two from each.
+    numbers = np.isfinite(new.score).sum() + np.isfinite(new.success).sum()
+    # A change is a person and an event, with a relationship from each.
     require_room_for(
         database,
         nodes=2 * len(changes),
-        relationships=new + _relationships(linked) + 2 * len(changes),
-        deletions=gone + _relationships(unlinked),
+        relationships=len(new) + _relationships(linked) + 2 * len(changes),
+        deletions=len(gone) + _relationships(unlinked),
+        properties=int(numbers) + len(linked),
     )
 
 
 def require_room_for(
-    database: Database, nodes: int, relationships: int, deletions: int = 0
+    database: Database, nodes: int, relationships: int, deletions: int = 0, properties: int = 0
 ) -> None:
+    """`properties` counts those of relationships, beyond the first of each."""
     needed = (
         nodes * _BYTES_FOR_NODE
         + relationships * _BYTES_FOR_RELATIONSHIP
         + deletions * _BYTES_FOR_DELETION
+        + properties * _BYTES_FOR_PROPERTY
     )
     if needed <= _ALWAYS_FITS:
         return
