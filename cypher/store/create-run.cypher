@@ -10,13 +10,13 @@ CALL (run) {
   SET exchange = row
 }
 CALL () {
-  UNWIND $gifts AS row
+  UNWIND $transplants AS row
   MATCH (donor:Donor {pool: $pool, id: row.donor})
   USING INDEX donor:Donor(pool, id)
   MATCH (pair:Pair {pool: $pool, id: row.pair})
   USING INDEX pair:Pair(pool, id)
-  CREATE (donor)-[gift:GIVES_TO]->(pair)
-  SET gift = row.properties
+  CREATE (donor)-[gives:GIVES_TO]->(pair)
+  SET gives = row.properties
 }
 CALL (run) {
   UNWIND $steps AS row

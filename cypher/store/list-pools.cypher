@@ -4,7 +4,7 @@ RETURN pool.name AS name, pool.organ AS organ, pool.compatibility AS compatibili
   COUNT { (:Pair {pool: pool.name}) } AS pairs,
   COUNT {
     (pair:Pair {pool: pool.name, status: 'active'})
-    WHERE EXISTS { (pair)-[:HAS_DONOR]->(:Donor {status: 'active'}) }
+    WHERE pair.orphan OR EXISTS { (pair)-[:HAS_DONOR]->(:Donor {status: 'active'}) }
   } AS active_pairs,
   COUNT { (:Donor {pool: pool.name}) } AS donors,
   COUNT {

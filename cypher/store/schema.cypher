@@ -11,4 +11,6 @@ CREATE INDEX graft_donor_pool IF NOT EXISTS FOR (n:Donor) ON (n.pool);
 CREATE INDEX graft_hospital_pool IF NOT EXISTS FOR (n:Hospital) ON (n.pool);
 CREATE INDEX graft_exchange_status IF NOT EXISTS FOR (n:Exchange) ON (n.status);
 CREATE INDEX graft_gives_to IF NOT EXISTS FOR ()-[r:GIVES_TO]-() ON (r.run);
+CREATE INDEX graft_patient_key IF NOT EXISTS FOR (n:Pair) ON (n.patient_key);
+CREATE INDEX graft_donor_key IF NOT EXISTS FOR (n:Donor) ON (n.donor_key);
 CALL db.awaitIndexes();

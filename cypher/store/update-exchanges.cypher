@@ -1,7 +1,11 @@
-// Returns nothing. Sets the status of some exchanges, and of each of their gifts by position.
+// Returns nothing. Sets the progress of some exchanges, and of each of their transplants.
 UNWIND $rows AS row
-MATCH (:Run {id: $run})-[:PROPOSES]->(exchange:Exchange {number: row.number})
+MATCH (:Run {id: row.run})-[:PROPOSES]->(exchange:Exchange {number: row.number})
 SET exchange += row.properties
 WITH row
-MATCH ()-[gift:GIVES_TO {run: $run, exchange: row.number}]->()
-SET gift.status = row.gifts[gift.position - 1]
+UNWIND row.transplants AS transplant
+MATCH (donor:Donor {pool: $pool, id: transplant.donor})
+USING INDEX donor:Donor(pool, id)
+MATCH (donor)-[gives:GIVES_TO]->()
+WHERE gives.run = row.run AND gives.exchange = row.number
+SET gives += transplant.properties

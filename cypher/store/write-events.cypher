@@ -1,6 +1,9 @@
-// Returns nothing. Records each change against the pair, donor, hospital or pool that it concerns.
+// Returns nothing. Records each change against what it concerns, and moves the chain's end.
+MATCH (pool:Pool {name: $pool})
+SET pool.events = $events, pool.last_hash = $last_hash
+WITH pool
 UNWIND $rows AS row
-CALL (row) {
+CALL (row, pool) {
   WITH row WHERE row.kind = 'pair'
   MATCH (subject:Pair {pool: $pool, id: row.id})
   USING INDEX subject:Pair(pool, id)
@@ -17,9 +20,18 @@ CALL (row) {
   RETURN subject
   UNION ALL
   WITH row WHERE row.kind = 'pool'
-  MATCH (subject:Pool {name: $pool}) RETURN subject
+  RETURN pool AS subject
+  UNION ALL
+  WITH row WHERE row.kind = 'run'
+  MATCH (subject:Run {id: row.id})
+  USING INDEX subject:Run(id)
+  RETURN subject
+  UNION ALL
+  WITH row WHERE row.kind = 'exchange'
+  WITH split(row.id, '/') AS place
+  MATCH (run:Run {id: place[0]})-[:PROPOSES]->(subject:Exchange {number: toInteger(place[1])})
+  USING INDEX run:Run(id)
+  RETURN subject
 }
-CREATE (:Event {
-  pool: $pool, revision: $revision, at: $at, by: $by, cause: $cause,
-  change: row.change, before: row.before, after: row.after
-})-[:CONCERNS]->(subject)
+CREATE (event:Event)-[:CONCERNS]->(subject)
+SET event = $shared, event += row.properties

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from registry.api.base import Connected
+from registry.api.exchanging import holders_of
+from registry.api.screening import Hold, screen
 from registry.clinical.edges import build_edges
 from registry.clinical.validate import validate, warnings
 from registry.intake import ReadOptions
@@ -15,16 +17,18 @@ from registry.model.changes import Change, changes_between
 from registry.model.ids import natural_order
 from registry.model.records import json_of
 from registry.store import pools, runs
+from registry.store.capacity import require_room
 from registry.store.database import Row, Transaction
+from registry.workflow.dangers import unsafe_offers
 from registry.workflow.loading import Files, Reading, as_paths, read_files
-from registry.workflow.offers import unsafe_offers
 
 
 @dataclass(frozen=True)
 class Update:
     """What a load or a change of settings did, or in a dry run would do.
 
-    `unsafe` names gifts on offer that the new data no longer allows: someone must act on them.
+    `unsafe` names transplants on offer that the new data no longer allow: someone must act on
+    them. `held` has the changes that it asked for and that wait for `confirm`.
     """
 
     pool: Pool
@@ -34,18 +38,47 @@ class Update:
     warnings: tuple[str, ...]
     left_alone: tuple[str, ...]
     unsafe: tuple[str, ...]
+    held: tuple[Row, ...] = ()
+    dry_run: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        pool = self.pool
+        lists = ("columns", "warnings", "left_alone", "unsafe", "held")
+        return {
+            "pool": pool.name,
+            "organ": pool.organ,
+            "compatibility": pool.compatibility,
+            "pairs": len(pool.pairs),
+            "donors": len(pool.donors),
+            "edges": self.edges,
+            "dry_run": self.dry_run,
+            "changes": [change.to_json() for change in self.changes],
+            **{name: list(getattr(self, name)) for name in lists},
+        }
 
 
 class Pools(Connected):
-    def load(self, files: Files, pool: str, *, dry_run: bool = False, **options: Any) -> Update:
-        """Add or update people by id, all or nothing. `options` are the fields of ReadOptions."""
+    def load(
+        self,
+        files: Files,
+        pool: str,
+        *,
+        dry_run: bool = False,
+        confirm: bool = False,
+        **options: Any,
+    ) -> Update:
+        """Add or update people by id, all or nothing. `options` are the fields of ReadOptions.
+
+        A risky change back to an old value is held, unless `confirm` is set.
+        """
         paths, reading = as_paths(files), ReadOptions(**options)
         cause = "load " + " ".join(path.name for path in paths)
 
         def read(stored: Pool | None) -> Reading:
             return read_files(paths, pool, reading, stored)
 
-        return self._update(pool, read, cause, dry_run=dry_run, may_be_new=True)
+        hold: Hold = "none" if confirm else "all" if options.get("strict") else "old"
+        return self._update(pool, read, cause, dry_run=dry_run, may_be_new=True, hold=hold)
 
     def settings(self, pool: str) -> dict[str, Any]:
         return self.people(pool).settings.shown()
@@ -56,7 +89,7 @@ class Pools(Connected):
         def change(stored: Pool | None) -> Reading:
             assert stored is not None
             changed = replace(stored, settings=stored.settings.with_values(values))
-            validate(changed)
+            validate(changed, stored=stored)
             edges = build_edges(changed)
             return Reading(changed, edges, warnings=tuple(warnings(changed, edges)))
 
@@ -98,6 +131,7 @@ class Pools(Connected):
         cause: str,
         dry_run: bool = False,
         may_be_new: bool = False,
+        hold: Hold = "none",
     ) -> Update:
         def work(transaction: Transaction) -> Update:
             if dry_run:
@@ -106,9 +140,12 @@ class Pools(Connected):
                 exists = pools.lock_pool(transaction, name, may_be_new)
             stored = pools.read_pool(transaction, name) if exists else None
             before = stored.pool if stored else None
-            new = produce(before)
+            new, held = screen(transaction, before, produce(before), hold)
             changes = changes_between(before, new.pool)
-            unsafe = tuple(unsafe_offers(new.pool, runs.live_runs(transaction, name)))
+            live = runs.live_runs(transaction, name)
+            holders = holders_of(transaction, new.pool) if live else {}
+            unsafe = tuple(unsafe_offers(new.pool, live, holders))
+            require_room(self._database, stored, new.pool, new.edges, changes)
             if not dry_run:
                 pools.write_pool(transaction, stored, new.pool, new.edges, changes, cause)
             return Update(
@@ -119,6 +156,8 @@ class Pools(Connected):
                 new.warnings,
                 new.left_alone,
                 unsafe,
+                tuple(held),
+                dry_run,
             )
 
         if dry_run:

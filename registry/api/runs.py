@@ -4,19 +4,25 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, BinaryIO, Unpack
 
 from registry.api.base import Connected
+from registry.api.exchanging import as_of_today, holders_of, run_id
+from registry.api.verifying import verify
 from registry.matching.problem import Problem, Progress, silent
 from registry.matching.solve import build_problem, resolve_options, run_mechanism, solve
 from registry.matching.table import Mechanism, check_options, mechanism_named
 from registry.model import Options, Pool, Run, UsageError
+from registry.model.details import LiverDetails
+from registry.model.mechanisms import details_of
+from registry.model.options import RunKeywords
+from registry.model.spelling import option
 from registry.model.stop import Stop, as_callable
 from registry.store import pools, queries, runs, snapshots
 from registry.store.database import Row, Transaction
 from registry.store.edges import read_edges
-from registry.workflow import matching
-from registry.workflow.replay import Verification, check_and_replay
+from registry.workflow import alerts, matching
+from registry.workflow.replay import Verification, as_the_run_saw_it
 
 if TYPE_CHECKING:
     from registry.reports.explain import Explanation
@@ -32,14 +38,6 @@ class _Seen:
     notes: list[str]
 
 
-def run_id(run: Run | str) -> str:
-    if isinstance(run, str):
-        return run
-    if run.id is None:
-        raise UsageError("This run was solved from files and never stored. Use match.")
-    return run.id
-
-
 class Runs(Connected):
     def match(
         self,
@@ -48,13 +46,16 @@ class Runs(Connected):
         *,
         progress: Progress = silent,
         stop: Stop | None = None,
-        **options: Any,
+        **options: Unpack[RunKeywords],
     ) -> Run:
         """Match a pool and store the run. `options` are the fields of Options."""
         row, given = mechanism_named(mechanism), Options.from_json(options)
         check_options(row, given)
         if "period" in row.options and not given.period:
-            raise UsageError(f"{row.name} books credits by period. Add --period, as in 2027-Q1.")
+            raise UsageError(
+                f"{row.name} books credits by period. Add, say, {option('period', '2027-Q1')}.",
+                option="period",
+            )
 
         seen = None
         while seen is None:
@@ -65,7 +66,7 @@ class Runs(Connected):
         run = run_mechanism(row, problem)
         run = replace(run, notes=(*run.notes, *seen.notes))
         partners = {}
-        if "steps" in run.details:
+        if details_of(run, LiverDetails):
             partners = matching.partners_by_lobe(
                 problem.pool, problem.edges, problem.graphs["rational"]
             )
@@ -81,7 +82,9 @@ class Runs(Connected):
             pools.require_pool(transaction, pool),
             pools.read_people(transaction, pool),
         )
-        options = resolve_options(row, given, people)
+        stranded = pools.stranded_donors(transaction, pool)
+        barred = alerts.kept_out(people, holders_of(transaction, people), stranded)
+        options = resolve_options(row, replace(given, exclude=(*given.exclude, *barred)), people)
         excluded = [people.person(id) for id in options.exclude]
         # The server builds the subgraphs while this process works through the edges.
         with ThreadPoolExecutor() as threads:
@@ -92,7 +95,7 @@ class Runs(Connected):
             }
             whole, edges = read_edges(transaction, people)
             whole, notes = matching.as_the_graph_has_it(whole, edges)
-            snapshot = snapshots.encode(whole)
+            snapshot = snapshots.encode(whole, edges)
             built = {name: future.result() for name, future in pending.items()}
         if any(built_from != revision for built_from, _ in built.values()):
             return None
@@ -100,7 +103,7 @@ class Runs(Connected):
         problem = replace(
             build_problem(whole.in_play(options.exclude), options, edges), graphs=graphs
         )
-        return _Seen(problem, snapshot, revision, notes)
+        return _Seen(problem, snapshot, revision, [*notes, *alerts.notes_on(barred)])
 
     def runs(self, pool: str | None = None) -> list[Row]:
         def read(transaction: Transaction) -> list[Row]:
@@ -111,8 +114,12 @@ class Runs(Connected):
         return self._database.read(read)
 
     def show(self, run: Run | str) -> Run:
-        """A stored run, with the present status of each exchange."""
-        return self._database.read(lambda it: runs.read_run(it, run_id(run)))
+        """A stored run, with how each exchange and transplant now stands, and any danger."""
+        id = run_id(run)
+        pool = self._database.read(lambda it: runs.pool_of(it, id))
+        return pools.read_consistent(
+            self._database, pool, lambda it: as_of_today(it, runs.read_run(it, id))
+        )
 
     def snapshot(self, run: Run | str) -> Pool:
         """The pool as it was when the run was made."""
@@ -125,30 +132,31 @@ class Runs(Connected):
         stored, pool = self._with_snapshot(run)
 
         def rerun(options: Options) -> Run:
-            return solve(pool, stored.mechanism, options, progress)
+            return solve(pool, stored.mechanism, options, progress, explainer.edges)
 
-        return Explainer(stored, pool, rerun).explain(pair)
+        explainer = Explainer(stored, pool, rerun)
+        return explainer.explain(pair)
 
     def verify(self, run: Run | str, progress: Progress = silent) -> Verification:
         """Check the run's relationships against its record, and that against a replay."""
-        stored, pool = self._with_snapshot(run)
-        partners = matching.recorded_partners(stored, pool)
-        edits, same_software = self._database.read(
-            lambda it: (runs.edits_to(it, stored, partners), runs.made_by_this_software(it, stored))
-        )
-        found = check_and_replay(stored, pool, same_software, progress)
-        return replace(found, problems=(*edits, *found.problems))
+        return verify(self._database, run_id(run), progress)
 
     def report(
-        self, run: Run | str, file: str | PathLike[str], hospital: str | None = None
+        self,
+        run: Run | str,
+        file: str | PathLike[str] | BinaryIO,
+        hospital: str | None = None,
+        format: str | None = None,
     ) -> None:
-        """Write a report in the format that the file's ending names."""
+        """Write a report, in `format` or else in the one that the file's ending names."""
         from registry.reports.report import write_report
 
-        write_report(*self._with_snapshot(run), Path(file), hospital)
+        target = Path(file) if isinstance(file, str | PathLike) else file
+        write_report(self.show(run), self.snapshot(run), target, hospital, format=format)
 
     def _with_snapshot(self, run: Run | str) -> tuple[Run, Pool]:
         id = run_id(run)
-        return self._database.read(
+        stored, snapshot = self._database.read(
             lambda it: (runs.read_run(it, id), snapshots.read_snapshot(it, id))
         )
+        return stored, as_the_run_saw_it(stored, snapshot)

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -12,6 +11,7 @@ from typing import Any
 
 import click
 
+from registry.model.text import printable as printable
 from registry.reports.files import csv_safe
 
 Row = Mapping[str, Any]
@@ -25,8 +25,6 @@ format_option = click.option(
     help="How to print the data.",
 )
 
-# Control codes, and the marks that reverse the direction of text.
-_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _WIDEST_PADDING = 60
 _SECONDS_BETWEEN_LINES = 5
 
@@ -36,11 +34,6 @@ def accept_any_text() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
-
-
-def printable(text: str) -> str:
-    """Users' text must not drive the terminal."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def echo(text: str = "") -> None:
@@ -112,8 +105,9 @@ def as_text(value: object) -> str:
 def _csv_cell(value: object) -> object:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return value
-    text = csv_safe(as_text(value))
-    return printable(text) if sys.stdout.isatty() else text
+    # A file is shown on a terminal sooner or later.
+    text = as_text(value).replace("\r\n", "\n")
+    return csv_safe(printable(text, keep="" if sys.stdout.isatty() else "\t"))
 
 
 def _print_table(header: Sequence[str], rows: Sequence[Row]) -> None:

@@ -3,14 +3,18 @@
 import click
 
 from registry.cli.connect import connect
-from registry.cli.output import echo, format_option, print_record, print_rows, progress_lines
+from registry.cli.output import alarm, echo, format_option, print_record, print_rows, progress_lines
 from registry.cli.results import print_run
 from registry.model import CheckError
 
+_CHECKED = "every transplant was allowed, the graph is unedited, and"
+_UNEDITED = "its record and the graph are unedited."
 _REPLAYS = {
-    "identical": "a replay gives the same result",
-    "equally-good": "a replay, on other software than made it, gives another plan of equal value",
-    "skipped": "it was stopped early, so it cannot be replayed",
+    "identical": f"{_CHECKED} a replay gives the same result.",
+    "equally-good": f"{_CHECKED} a replay, on other software than made it, gives another plan "
+    "of equal value.",
+    "skipped": f"{_CHECKED} it was stopped early, so it cannot be replayed.",
+    "older-rules": f"{_UNEDITED} It was made under older rules, and today's would not give it:",
 }
 
 
@@ -31,13 +35,17 @@ def runs(pool: str | None, output_format: str) -> None:
 @click.argument("run")
 @format_option
 def show(run: str, output_format: str) -> None:
-    """Print a stored run.
+    """Print a stored run, as it now stands.
 
     \b
     Example:
       graft show r1 --format json
     """
-    print_run(connect().show(run), output_format)
+    stored = connect().show(run)
+    print_run(stored, output_format)
+    for exchange in stored.exchanges:
+        for danger in exchange.dangers:
+            alarm(danger)
 
 
 @click.command()
@@ -72,7 +80,9 @@ def verify(run: str, output_format: str) -> None:
     if output_format != "table":
         print_record({**vars(found), "verified": bool(found)}, output_format)
     elif found:
-        replay = _REPLAYS[found.replay]
-        echo(f"Run {run} verifies: every gift was allowed, the graph is unedited, and {replay}.")
+        erased = found.replay == "skipped" and found.differences
+        echo(f"Run {run} verifies: {_UNEDITED if erased else _REPLAYS[found.replay]}")
+        for difference in found.differences:
+            echo(f"  {difference}")
     if not found:
         raise CheckError("\n  ".join([f"Run {run} does not verify:", *found.problems]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Any
 
+from registry.model.errors import UsageError
 from registry.model.options import Options
 
 CYCLE = "cycle"
@@ -23,6 +24,20 @@ BLOOD_ONLY = "blood-only"
 
 # Why a transplant failed, or a donor was declined.
 CAUSES = ("crossmatch", "donor-medical", "patient-medical", "donor-declined", "logistics", "other")
+
+# The steps in an exchange's life. A death, or a transplant elsewhere, is an interruption.
+OFFER = "offer"
+REPLY = "reply"
+OUTCOME = "outcome"
+INTERRUPTION = "interruption"
+UNDO = "undo"
+
+
+def check_cause(cause: str | None) -> None:
+    if cause not in (None, *CAUSES):
+        raise UsageError(
+            f"There is no cause {cause!r}. Use one of {', '.join(CAUSES)}.", option="cause"
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -192,7 +207,7 @@ class Exchange:
 
 @dataclass(frozen=True)
 class ExchangeChange:
-    """One step in an exchange's life. `change` is offer, reply, outcome or undo."""
+    """One step in an exchange's life, which `change` names."""
 
     run: str
     change: str
@@ -242,14 +257,3 @@ def _day(text: str | None) -> date | None:
 
 def _day_text(day: date | None) -> str | None:
     return None if day is None else day.isoformat()
-
-
-@dataclass(frozen=True)
-class Settlement:
-    """The new status of an exchange, and of each of its gifts."""
-
-    number: int
-    status: str
-    gifts: tuple[str, ...]
-    failed_donor: str | None = None
-    reason: str | None = None

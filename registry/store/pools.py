@@ -1,11 +1,11 @@
 """Pools, to and from the graph."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from typing import TypeVar
 
+import numpy as np
 from neo4j.time import DateTime
 
 from registry.model import (
@@ -18,13 +18,19 @@ from registry.model import (
     Settings,
     StoreError,
 )
-from registry.model.changes import Change
+from registry.model.changes import Change, still_held
 from registry.model.edges import Edges
+from registry.model.events import DISCARDED, HELD, Amends
+from registry.model.held import Held
 from registry.model.ids import name_some
 from registry.model.questions import OpenQuestion
 from registry.model.records import record_from, values_of
+from registry.model.run import ExchangeChange
+from registry.model.spelling import command
 from registry.store.database import Database, Row, Transaction, lock_registry
 from registry.store.edges import read_edges, write_edges, write_links
+from registry.store.exchanges import as_change, write_exchanges
+from registry.store.history import append_events
 
 Result = TypeVar("Result")
 _MOST_READS = 20
@@ -47,9 +53,8 @@ def require_pool(transaction: Transaction, name: str) -> int:
     revision = revision_of(transaction, name)
     if revision is None:
         names = name_some(row["name"] for row in transaction.run("store/list-pools"))
-        fix = (
-            f"The pools are: {names}." if names else "Make one with graft load, or try graft demo."
-        )
+        start = f"Make one with {command('load')}, or try {command('demo')}."
+        fix = f"The pools are: {names}." if names else start
         raise NotFoundError(f"There is no pool {name!r}. {fix}")
     return revision
 
@@ -90,6 +95,10 @@ def lock_pool(transaction: Transaction, name: str, may_be_new: bool = False) -> 
 def read_people(transaction: Transaction, name: str) -> Pool:
     """A pool without its links."""
     (row,) = transaction.run("store/read-people", pool=name)
+    return _pool_from(name, row)
+
+
+def _pool_from(name: str, row: Row) -> Pool:
     hospitals = (
         Hospital(
             it["name"],
@@ -114,12 +123,58 @@ def read_people(transaction: Transaction, name: str) -> Pool:
         open_questions=tuple(
             OpenQuestion(**it) for it in json.loads(row["pool"].get("open_questions", "[]"))
         ),
+        held=tuple(Held(**it) for it in json.loads(row["pool"].get("held", "[]"))),
     )
 
 
 def read_pool(transaction: Transaction, name: str) -> Stored:
     revision = require_pool(transaction, name)
     return Stored(*read_edges(transaction, read_people(transaction, name)), revision)
+
+
+def read_households(
+    transaction: Transaction,
+    name: str,
+    pairs: Iterable[str],
+    donors: Iterable[str],
+    with_edges: bool = True,
+) -> Stored:
+    """The part of a pool that has these people, their pairs and those pairs' donors.
+
+    `write_pool` takes a part as it takes the whole. Unknown ids are passed over.
+    """
+    rows = transaction.run(
+        "store/read-households", pool=name, pairs=list(set(pairs)), donors=list(set(donors))
+    )
+    if not rows:
+        require_pool(transaction, name)
+    people, revision = _pool_from(name, rows[0]), rows[0]["pool"]["revision"]
+    if with_edges:
+        return Stored(*read_edges(transaction, people, among=True), revision)
+    return Stored(people, _unread_edges(), revision)
+
+
+def read_person(transaction: Transaction, name: str, id: str) -> Stored:
+    """The household of whomever a typed id may mean, without edges."""
+    donors = [id, id.removeprefix("donor:")]
+    return read_households(transaction, name, [id], donors, with_edges=False)
+
+
+def read_without_edges(transaction: Transaction, name: str) -> Stored:
+    """Everyone, for a change that moves no edge and no link."""
+    revision = require_pool(transaction, name)
+    return Stored(read_people(transaction, name), _unread_edges(), revision)
+
+
+def _unread_edges() -> Edges:
+    ends, numbers = np.empty(0, np.intp), np.empty(0)
+    return Edges((), (), ends, ends, np.empty(0, np.int8), numbers, numbers, np.empty(0, bool))
+
+
+def stranded_donors(transaction: Transaction, name: str) -> dict[str, str]:
+    """Each waiting donor whose pair was deleted by hand, with that pair's id."""
+    rows = transaction.run("store/list-stranded-donors", pool=name)
+    return {row["donor"]: row["patient"] for row in rows}
 
 
 def write_pool(
@@ -129,11 +184,17 @@ def write_pool(
     edges: Edges,
     changes: Sequence[Change],
     cause: str,
+    steps: Sequence[ExchangeChange] = (),
+    amends: Amends | None = None,
 ) -> None:
-    """Write only what differs from `stored`, with its history. The caller holds the lock."""
+    """Write only what differs from `stored`, with its history. The caller holds the lock.
+
+    Every change to a pool or to an exchange comes through here. `amends` is for a change of id.
+    """
     gone = stored.edges.missing_from(edges) if stored else None
     new = edges.missing_from(stored.edges) if stored else edges
-    if not (changes or gone or new):
+    held, was_held = still_held(pool.held, changes), stored.pool.held if stored else ()
+    if not (changes or steps or gone or new or held != was_held):
         return
     name = pool.name
     properties = values_of(pool.settings) | {
@@ -143,8 +204,9 @@ def write_pool(
         "periods": list(pool.periods),
         "layout": pool.layout,
         "open_questions": json.dumps(list(map(vars, pool.open_questions))),
+        "held": json.dumps([it.to_json() for it in held]),
     }
-    (written,) = transaction.run("store/write-pool", pool=name, properties=properties)
+    transaction.run("store/write-pool", pool=name, properties=properties)
     tables: dict[str, Mapping[str, Hospital | Pair | Donor]] = {
         "hospital": pool.hospitals,
         "pair": pool.pairs,
@@ -154,20 +216,29 @@ def write_pool(
         if rows := [_properties(records[it.id], it) for it in changes if it.kind == kind]:
             transaction.run(f"store/write-{kind}s", pool=name, rows=rows)
     write_links(transaction, stored.pool if stored else None, pool)
-    events = [
-        vars(change) | {"before": json.dumps(change.before), "after": json.dumps(change.after)}
-        for change in changes
-    ]
-    transaction.run(
-        "store/write-events",
-        pool=name,
-        rows=events,
-        revision=written["revision"],
-        at=datetime.now(UTC),
-        by=transaction.actor.name,
-        cause=cause,
-    )
+    if steps:
+        write_exchanges(transaction, name, steps)
+    holds = _held_events(was_held, held, changes) if amends is None and held != was_held else []
+    append_events(transaction, name, [*changes, *holds, *map(as_change, steps)], cause, amends)
     write_edges(transaction, name, gone, new)
+
+
+def record(transaction: Transaction, name: str, changes: Sequence[Change], cause: str) -> None:
+    """Raise the revision and enter changes that are not to the pool's own data, as a round's."""
+    transaction.run("store/write-pool", pool=name, properties={})
+    append_events(transaction, name, changes, cause)
+
+
+def _held_events(
+    before: Sequence[Held], after: Sequence[Held], changes: Sequence[Change]
+) -> list[Change]:
+    """One that was applied or overtaken needs none: the change itself is entered."""
+    entries = [(HELD, it) for it in after if it not in before]
+    entries += [(DISCARDED, it) for it in still_held(before, changes) if it not in after]
+    return [
+        Change(it.kind, it.id, change, {it.name: it.before}, {it.name: it.after})
+        for change, it in entries
+    ]
 
 
 def _properties(record: Hospital | Pair | Donor, change: Change) -> Row:
@@ -176,16 +247,6 @@ def _properties(record: Hospital | Pair | Donor, change: Change) -> Row:
         return values_of(record) | {"credits": record.balance, "opening_credits": record.credits}
     values = values_of(record).items()
     return {key: value for key, value in values if value is not None or key in change.after}
-
-
-def read_history(transaction: Transaction, pool: str, person: Pair | Donor) -> list[Row]:
-    label = "Pair" if isinstance(person, Pair) else "Donor"
-    return [
-        row
-        | {"at": timestamp(row["at"])}
-        | {side: json.loads(row[side]) for side in ("before", "after")}
-        for row in transaction.run("store/read-history", pool=pool, id=person.id, label=label)
-    ]
 
 
 def timestamp(moment: DateTime) -> str:

@@ -7,31 +7,42 @@ import hashlib
 import json
 import platform
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
-from fractions import Fraction
-from typing import Any
 
-from registry.model import CheckError, Exchange, NotFoundError, Options, Run
-from registry.model.run import DIRECT, PROPOSED, Settlement
+from neo4j.time import DateTime
+
+from registry.model import CheckError, ConflictError, Exchange, NotFoundError, Options, Run
+from registry.model.changes import Change
+from registry.model.events import edits_among
+from registry.model.run import PROPOSED
+from registry.model.spelling import command
+from registry.model.verdicts import rules_version
+from registry.store import history
 from registry.store.database import Row, Transaction, lock_registry
+from registry.store.exchanges import as_it_stands, subject_id
 from registry.store.pools import lock_pool, timestamp
+from registry.store.run_graph import Partners, differences, graph_of
 from registry.store.snapshots import keep_snapshot
 
-# For each pair of a liver run: its rational partners, by the lobe that it would give them.
-Partners = Mapping[str, Mapping[str, Sequence[str]]]
-# Offers and outcomes change these after the run is stored.
-_LIVE_PROPERTIES = {"status", "failed_donor", "reason"}
+# Raised whenever our own solver may choose another of several equally good plans.
+_SOLVER_METHOD = 2
 
 
 def write_run(
-    transaction: Transaction, run: Run, snapshot: bytes, revision: int, partners: Partners
+    transaction: Transaction,
+    run: Run,
+    snapshot: bytes,
+    revision: int,
+    partners: Partners,
+    cause: str = "match",
 ) -> Run:
     number = lock_registry(transaction) + 1
     lock_pool(transaction, run.pool)
+    _refuse_if_ids_changed(transaction, run.pool, revision)
     run = replace(run, id=f"r{number}", created=datetime.now(UTC))
-    graph, result = _graph_of(run, partners), json.dumps(run.to_json())
+    graph, result = graph_of(run, partners), json.dumps(run.to_json())
     properties = graph.pop("summary") | {
         "id": run.id,
         "number": number,
@@ -40,49 +51,95 @@ def write_run(
         "revision": revision,
         "snapshot": keep_snapshot(transaction, snapshot),
         "result": result,
-        "result_sha256": _sha256(result),
+        "result_sha256": sha256(result),
         "software": _software() if run.options.max_cycle is not None else None,
+        "rules": rules_version(),
     }
     transaction.run("store/create-run", pool=run.pool, properties=properties, **graph)
+    history.append_events(transaction, run.pool, [run_event(properties)], cause)
     return run
 
 
-def read_run(transaction: Transaction, id: str) -> Run:
-    rows = transaction.run("store/read-run", run=id)
+def _refuse_if_ids_changed(transaction: Transaction, pool: str, revision: int) -> None:
+    """A run that began before an erasure would bring the person's data back in its snapshot."""
+    (row,) = transaction.run("store/read-chain-end", pool=pool)
+    if row["ids_changed"] > revision:
+        raise ConflictError(
+            f"Someone in pool {pool!r} was renamed or erased during the match, so the run was "
+            "not kept. Match again."
+        )
+
+
+def run_event(node: Row) -> Change:
+    """What the history vouches for, of the properties of a Run node."""
+    created = node.get("created")
+    created = created.to_native() if isinstance(created, DateTime) else created
+    values = {key: node.get(key) for key in ("by", "revision", "snapshot", "result_sha256")}
+    values["created"] = created.astimezone(UTC).isoformat() if isinstance(created, datetime) else ""
+    return Change("run", node["id"], "stored", {}, values)
+
+
+def pool_of(transaction: Transaction, id: str) -> str:
+    for row in transaction.run("store/read-pool-of-run", run=id):
+        return str(row["pool"])
+    raise _no_such_run(id)
+
+
+def read_run(transaction: Transaction, id: str, numbers: Collection[int] | None = None) -> Run:
+    """With `numbers`, it holds only those exchanges, and takes no longer for a large run."""
+    asked = None if numbers is None else [it for it in numbers if abs(it) < 1 << 62]
+    rows = transaction.run("store/read-run", run=id, numbers=asked)
     if not rows:
-        raise NotFoundError(f"There is no run {id!r}. graft runs lists them, as r1, r2 and so on.")
-    node, statuses = rows[0]["run"], dict(rows[0]["statuses"])
+        raise _no_such_run(id)
+    node, live = rows[0]["run"], {number: state for number, *state in rows[0]["exchanges"]}
     try:
         result = json.loads(node["result"])
+        count = len(result["exchanges"])
+        wanted = (it for it in result["exchanges"] if numbers is None or it["number"] in numbers)
+        run = run_from(node["pool"], result | {"exchanges": wanted})
         exchanges = tuple(
-            Exchange.from_json(it | {"status": statuses.get(it["number"], PROPOSED)})
-            for it in result["exchanges"]
+            as_it_stands(it, *live[it.number]) if it.number in live else it for it in run.exchanges
         )
-        return Run(
-            node["pool"],
-            result["mechanism"],
-            Options.from_json(result["options"]),
-            exchanges,
-            tuple(result["unmatched"]),
-            result["details"],
-            tuple(result["notes"]),
-            id,
-            node["created"].to_native(),
-        )
+        run = replace(run, exchanges=exchanges, id=id, created=node["created"].to_native())
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise CheckError(f"The record of run {id} was edited. Restore a backup.") from error
+    if unknown := set(numbers or ()) - {it.number for it in exchanges}:
+        has = f"exchanges 1 to {count}" if count else "none"
+        raise NotFoundError(
+            f"Run {id} has no exchange {min(unknown)}: it has {has}.", option="exchange"
+        )
+    return run
+
+
+def run_from(pool: str, result: Row) -> Run:
+    return Run(
+        pool,
+        result["mechanism"],
+        Options.from_json(result["options"]),
+        tuple(map(Exchange.from_json, result["exchanges"])),
+        tuple(result["unmatched"]),
+        result["details"],
+        tuple(result["notes"]),
+        result["run"],
+    )
+
+
+def _no_such_run(id: str) -> NotFoundError:
+    return NotFoundError(
+        f"There is no run {id!r}. {command('runs')} lists them, as r1, r2 and so on."
+    )
 
 
 def made_by_this_software(transaction: Transaction, run: Run) -> bool:
     """Only runs that may use the solver record it; the rest are the same on any software."""
-    return _node_of(transaction, run).get("software") in (None, _software())
+    return node_of(transaction, run.id).get("software") in (None, _software())
 
 
-def _node_of(transaction: Transaction, run: Run) -> Row:
-    return dict(transaction.run("store/read-run", run=run.id)[0]["run"])
+def node_of(transaction: Transaction, id: str | None) -> Row:
+    return dict(transaction.run("store/read-run", run=id, numbers=[])[0]["run"])
 
 
-def _sha256(text: str) -> str:
+def sha256(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -91,7 +148,8 @@ def _software() -> str:
     from importlib.metadata import version
 
     packages = (f"{name} {version(name)}" for name in ("graft-registry", "highspy", "numpy"))
-    return ", ".join([*packages, f"{sys.platform} {platform.machine()}"])
+    machine = f"{sys.platform} {platform.machine()}"
+    return ", ".join([*packages, f"solver method {_SOLVER_METHOD}", machine])
 
 
 def list_runs(transaction: Transaction, pool: str | None) -> list[Row]:
@@ -100,24 +158,13 @@ def list_runs(transaction: Transaction, pool: str | None) -> list[Row]:
 
 
 def live_runs(transaction: Transaction, pool: str) -> list[Run]:
+    """The runs that have an exchange on offer."""
     rows = transaction.run("store/list-live-runs", pool=pool)
     return [read_run(transaction, row["run"]) for row in rows]
 
 
-def write_settlements(transaction: Transaction, run: Run, settled: Sequence[Settlement]) -> None:
-    rows = [
-        {
-            "number": it.number,
-            "gifts": list(it.gifts),
-            "properties": {key: getattr(it, key) for key in _LIVE_PROPERTIES},
-        }
-        for it in settled
-    ]
-    transaction.run("store/update-exchanges", run=run.id, rows=rows)
-
-
 def is_booked(transaction: Transaction, run: Run) -> bool:
-    return "booked" in _node_of(transaction, run)
+    return "booked" in node_of(transaction, run.id)
 
 
 def book_movements(transaction: Transaction, run: Run) -> None:
@@ -136,96 +183,30 @@ def read_movements(transaction: Transaction, pool: str) -> list[Row]:
 
 
 def edits_to(transaction: Transaction, run: Run, partners: Partners) -> list[str]:
-    """Where the run's nodes and relationships differ from its recorded result."""
+    """Where the run's nodes and relationships differ from its record, or from the history."""
     (found,) = transaction.run("store/read-run-graph", run=run.id)
-    stored, recorded = list(_described(found)), list(_described(_graph_of(run, partners)))
-    unclaimed: dict[str, list[Row]] = {}
-    for name, properties in stored:
-        unclaimed.setdefault(name, []).append(properties)
-    node = _node_of(transaction, run)
-    intact = _sha256(node["result"]) == node.get("result_sha256")
-    edits = [] if intact else ["The result on the Run node does not have its recorded sum."]
-    for name, expected in recorded:
-        if not unclaimed.get(name):
-            edits.append(f"{name} is missing from the graph.")
-            continue
-        actual = unclaimed[name].pop()
-        edits += [
-            f"{name} has {key} {actual.get(key)!r} in the graph, and {value!r} in the run."
-            for key, value in expected.items()
-            if key not in _LIVE_PROPERTIES and actual.get(key) != value
-        ]
-    return edits + [
-        f"{name} is in the graph, but not in the run." for name, rest in unclaimed.items() if rest
+    node = node_of(transaction, run.id)
+    intact = sha256(node["result"]) == node.get("result_sha256")
+    return [
+        *([] if intact else ["The result on the Run node does not have its recorded sum."]),
+        *differences(found, graph_of(run, partners)),
+        *_against_history(transaction, run, node),
     ]
 
 
-def _described(graph: Row) -> Iterator[tuple[str, Row]]:
-    yield "The Run node", graph["summary"]
-    for exchange in graph["exchanges"]:
-        yield f"Exchange {exchange.get('number')}", exchange
-    for row in graph["gifts"]:
-        where = f"exchange {row['properties'].get('exchange')}"
-        yield f"GIVES_TO from {row['donor']} to {row['pair']} in {where}", row["properties"]
-    for row in graph["steps"]:
-        yield f"DECIDED step {row['properties'].get('step')} on {row['pair']}", row["properties"]
-    for row in graph["classes"]:
-        yield f"CLASSIFIED of {row['pair']}", row["properties"]
-
-
-def _graph_of(run: Run, partners: Partners) -> dict[str, Any]:
-    return {
-        "summary": {key: getattr(run, key) for key in ("pool", "mechanism", "seed", "transplants")},
-        "exchanges": [
-            {key: getattr(it, key) for key in ("number", "kind", "status", "closing_donor")}
-            for it in run.exchanges
-        ],
-        "gifts": [
-            {
-                "donor": gift.donor,
-                "pair": gift.patient,
-                "properties": {
-                    "run": run.id,
-                    "exchange": exchange.number,
-                    "position": position,
-                    "lobe": gift.lobe,
-                    "review": gift.review,
-                    "status": exchange.status,
-                },
-            }
-            for exchange in run.exchanges
-            for position, gift in enumerate(exchange.transplants, start=1)
-        ],
-        "steps": [
-            {
-                "pair": step["pair"],
-                "properties": {key: step[key] for key in ("stage", "decision", "best")}
-                | {"step": number}
-                | (dict(partners.get(step["pair"], {})) if step["stage"] == 1 else {}),
-            }
-            for number, step in enumerate(run.details.get("steps", ()), start=1)
-        ],
-        "classes": list(_classes(run)),
-    }
-
-
-def _classes(run: Run) -> Iterator[Row]:
-    details = run.details
-    served = {gift.patient for exchange in run.exchanges for gift in exchange.transplants}
-    helpers, needed = set(details.get("helpers", ())), set(details.get("needed", ()))
-    compatible = helpers | {it.transplants[0].patient for it in run.exchanges if it.kind == DIRECT}
-    for pair, kind in details.get("classes", {}).items():
-        component = details["components"].get(pair)
-        # Without a lottery, the chance of a transplant is all or nothing.
-        fraction = details.get("probabilities", {}).get(pair, str(int(pair in served)))
-        properties = {
-            "class": kind,
-            "component": component,
-            "probability": float(Fraction(fraction)),
-            "fraction": fraction,
-            "competes_for": details["competes_for"].get(str(component)) or None,
-            "compatible": pair in compatible,
-            "helps": pair in helpers or None,
-            "needed": pair in needed or None,
-        }
-        yield {"pair": pair, "properties": properties}
+def _against_history(transaction: Transaction, run: Run, node: Row) -> Iterator[str]:
+    events = history.events_of_run(transaction, node["id"])
+    yield from edits_among(events, history.read_amends(transaction, run.pool))
+    latest = {event.id: event.as_change().after for event in events}
+    if run.id not in latest:
+        yield "The history has no entry for this run."
+    for key, value in run_event(node).after.items():
+        if (entered := latest.get(run.id, {}).get(key, value)) != value:
+            yield f"The Run node has {key} {value!r}, and the history {entered!r}."
+    for exchange in run.exchanges:
+        entered = latest.get(subject_id(run.id, exchange.number))
+        status = entered.get("status") if entered else PROPOSED
+        if status != exchange.status:
+            yield f"Exchange {exchange.number} is {exchange.status}, but {status} in the history."
+        elif entered not in (None, exchange.progress()):
+            yield f"Exchange {exchange.number} has other outcomes or replies than the history."

@@ -1,1 +1,1 @@
-"""The rules of loading, offering and settling, as functions from one pool to the next."""
+"""The rules of loads, offers, outcomes and corrections, as functions from one pool to the next."""

@@ -9,9 +9,12 @@ from registry.matching.problem import Graph
 from registry.matching.solve import usable_edges
 from registry.matching.subgraphs import adjacency, rational
 from registry.model import ConflictError, Link, Pool, Run
+from registry.model.details import LiverDetails
 from registry.model.edges import LOBE_CODE, Edges
 from registry.model.ids import name_some
+from registry.model.mechanisms import details_of
 from registry.model.people import RIGHT
+from registry.model.spelling import command
 
 Partners = dict[str, dict[str, list[str]]]
 
@@ -23,7 +26,7 @@ def as_the_graph_has_it(pool: Pool, stored: Edges) -> tuple[Pool, list[str]]:
     One added or altered by hand is refused, since no rule or link vouches for it.
     """
     expected = build_edges(pool)
-    fix = f"graft settings --pool {pool.name} --rebuild"
+    fix = command("settings", pool=pool.name, rebuild=True)
     if strange := stored.missing_from(expected):
         raise ConflictError(
             "These CAN_DONATE edges do not follow from the pool's data: "
@@ -36,7 +39,7 @@ def as_the_graph_has_it(pool: Pool, stored: Edges) -> tuple[Pool, list[str]]:
     reason = "its edge was deleted from the graph"
     blocked = {key: Link(*key, compatible=False, reason=reason) for key in gone}
     note = (
-        "These gifts were left out, since their edges were deleted from the graph: "
+        "These transplants were left out, since their edges were deleted from the graph: "
         f"{name_some(f'{donor} to {patient}' for donor, patient in gone)}. The next load, or "
         f"{fix}, brings them back; to block one for good, load a link that says no."
     )
@@ -59,7 +62,7 @@ def partners_by_lobe(pool: Pool, edges: Edges, graph: Graph) -> Partners:
 
 def recorded_partners(run: Run, snapshot: Pool) -> Partners:
     """What `partners_by_lobe` gave when the run was stored."""
-    if "steps" not in run.details:
+    if details_of(run, LiverDetails) is None:
         return {}
     pool = snapshot.in_play(run.options.exclude)
     edges = usable_edges(pool, run.options)

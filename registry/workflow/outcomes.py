@@ -1,172 +1,289 @@
-"""What became of an offered exchange."""
+"""What became of an offered exchange, one transplant at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass, field, replace
+from datetime import date
 
-from registry.clinical.verdict import CONFLICT, REVIEW
-from registry.matching.checker import Checker
-from registry.model import (
-    ConflictError,
-    Donor,
-    Exchange,
-    Link,
-    Pair,
-    Pool,
-    Run,
-    Transplant,
-    UsageError,
-)
+from registry.model import ConflictError, Donor, Exchange, Link, Pool, Run, UsageError
 from registry.model.ids import name_some
-from registry.model.people import ACTIVE, DONATED, OFFERED, RETIRED, TRANSPLANTED
-from registry.model.run import CANCELLED, CHAIN, CYCLE, DIRECT, DONE, FAILED, Settlement
-from registry.workflow.offers import households
-from registry.workflow.statuses import with_statuses
+from registry.model.people import ACTIVE, DONATED, OFFERED, RETIRED, TRANSPLANTED, Person
+from registry.model.run import (
+    CANCELLED,
+    CHAIN,
+    DONE,
+    FAILED,
+    PROPOSED,
+    TransplantState,
+    check_cause,
+)
+from registry.model.spelling import command, option
+from registry.workflow.exchanges import (
+    Household,
+    deleted_by_hand,
+    donor_among,
+    donor_in,
+    households,
+    title,
+)
 
-MOST_FALLBACKS = 20
-_MOST_PATHS = 50_000
+States = dict[str, TransplantState]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Exactly one of `done`, `failed` (the donor whose gift failed) and `cancelled`."""
+    """`gave` and `failed` name donors. `done` and `cancelled` speak for all that is still open."""
 
     done: bool = False
-    failed: str | None = None
+    gave: tuple[str, ...] = ()
+    failed: tuple[str, ...] = ()
     cancelled: bool = False
+    on: date = field(default_factory=date.today)
+    temporary: bool = False
+    cause: str | None = None
     reason: str | None = None
     done_before: bool = False
     bridge: str | None = None
 
     def __post_init__(self) -> None:
-        if self.done + (self.failed is not None) + self.cancelled != 1:
-            raise UsageError("Give exactly one of --done, --failed DONOR and --cancelled.")
-        if self.failed is not None and not (self.reason or "").strip():
-            raise UsageError("--failed blocks a gift for good, so it needs --reason TEXT.")
-        if self.done_before and self.failed is None:
-            raise UsageError("--done-before goes with --failed DONOR.")
-        if self.bridge is not None and not (self.done or self.done_before):
-            raise UsageError("--bridge goes with --done, or with --failed and --done-before.")
+        done, gave, failed, cancelled = map(option, ("done", "gave", "failed", "cancelled"))
+        given = self.done + bool(self.failed) + self.cancelled
+        if given > 1 or not (given or self.gave or self.bridge) or (self.done and self.gave):
+            raise UsageError(
+                f"Give {gave}, or exactly one of {done}, {failed} and {cancelled}. "
+                f"{gave} may go with either of the last two."
+            )
+        for name in ("temporary", "done_before"):
+            if getattr(self, name) and not self.failed:
+                raise UsageError(f"{option(name)} goes with {failed}.", option=name)
+        if self.failed and not (self.temporary or self.reason or self.cause):
+            raise UsageError(
+                f"{failed} blocks a transplant for good, so it needs {option('reason')} or "
+                f"{option('cause')}. {option('temporary')} blocks nothing.",
+                option="reason",
+            )
+        if self.cause is not None and not (self.failed or self.cancelled):
+            raise UsageError(
+                f"{option('cause')} goes with {failed} or {cancelled}.", option="cause"
+            )
+        check_cause(self.cause)
+        if self.on > date.today():
+            raise UsageError(
+                f"{self.on} is in the future. Record an outcome once it has happened.", option="on"
+            )
+
+    def state(self, status: str) -> TransplantState:
+        if status == DONE:
+            return TransplantState(DONE, self.on)
+        temporary = self.temporary and status == FAILED
+        return TransplantState(status, self.on, self.cause, self.reason, temporary)
 
 
 def record_outcome(
     pool: Pool, run: Run, exchange: Exchange, outcome: Outcome
-) -> tuple[Pool, Settlement]:
-    name = f"Exchange {exchange.number} of {run.id}"
-    if exchange.status != OFFERED:
-        fix = "Its outcome is final." if exchange.status in (DONE, FAILED) else "Offer it first."
-        raise ConflictError(f"{name} is {exchange.status}, not on offer. {fix}")
-    if (outcome.done_before or outcome.bridge is not None) and exchange.kind != CHAIN:
-        raise ConflictError(f"{name} is not a chain, so --done-before and --bridge do not apply.")
-    gifts = exchange.transplants
-    broken = None if outcome.failed is None else _position_of(outcome, exchange, name)
-    made = gifts if outcome.done else gifts[:broken] if outcome.done_before else ()
+) -> tuple[Pool, Exchange]:
+    """`pool` need hold only the exchange's people, with its patients' other donors."""
+    gave, failed = _named_donors(pool, run, exchange, outcome)
+    states = exchange.states
+    states |= {id: outcome.state(DONE) for id in gave}
+    states |= {id: outcome.state(FAILED) for id in failed}
+    closer = exchange.closing_donor
+    undecided = closer in _open(pool, exchange) and closer not in (*gave, *failed)
+    if closer is not None and undecided and _replaces_closer(pool, exchange, outcome.bridge):
+        states[closer] = TransplantState(CANCELLED, outcome.on)
+    still_open = [id for id in _open(pool, exchange) if states[id].status in (OFFERED, PROPOSED)]
+    if outcome.done:
+        states |= dict.fromkeys(still_open, outcome.state(DONE))
+    elif outcome.cancelled:
+        states |= dict.fromkeys(still_open, outcome.state(CANCELLED))
+    elif failed:
+        lost = _lost_with(failed, exchange, states)
+        states |= {id: TransplantState(CANCELLED, outcome.on) for id in still_open if id in lost}
 
-    statuses: dict[Pair | Donor, str] = dict.fromkeys(households(pool, exchange, OFFERED), ACTIVE)
-    for gift in made:
-        statuses[pool.pairs[gift.patient]] = TRANSPLANTED
-        waiting = (d for d in pool.donors_of[gift.patient] if d.status in (OFFERED, ACTIVE))
-        statuses.update(dict.fromkeys(waiting, RETIRED))
-    statuses.update({pool.donors[gift.donor]: DONATED for gift in made})
-    if outcome.done and exchange.closing_donor is not None and outcome.bridge is None:
-        statuses[pool.donors[exchange.closing_donor]] = DONATED
-    after = with_statuses(pool, statuses)
-
+    after = replace(_concluded(exchange, states), reason=outcome.reason or exchange.reason)
+    people = (it for home in households(exchange) for it in _follow(pool, home, exchange, after))
+    changed = pool.with_people(people)
     if outcome.bridge is not None:
-        bridge = _as_bridge(pool, outcome.bridge, made)
-        after = replace(after, donors={**after.donors, bridge.id: bridge})
-    gift_statuses = [DONE] * len(made) + [CANCELLED] * (len(gifts) - len(made))
-    if broken is not None and broken < len(gifts):
-        gift_statuses[broken] = FAILED
-        after = _with_failure(after, gifts[broken], outcome.reason)
-    status = DONE if outcome.done else CANCELLED if outcome.cancelled else FAILED
-    failed = None if broken is None else _givers(exchange)[broken]
-    return after, Settlement(exchange.number, status, tuple(gift_statuses), failed, outcome.reason)
+        changed = changed.with_people([_as_bridge(changed, after, outcome)])
+    return _with_blocks(changed, after, failed), after
 
 
-def _givers(exchange: Exchange) -> list[str]:
-    closing = [] if exchange.closing_donor is None else [exchange.closing_donor]
-    return [gift.donor for gift in exchange.transplants] + closing
+def _open(pool: Pool, exchange: Exchange) -> list[str]:
+    """The donors who have no outcome yet. A closing donor's may come after the exchange's end."""
+    closer = pool.donors.get(exchange.closing_donor or "")
+    late = closer is not None and closer.status == RETIRED
+    waiting = (OFFERED, PROPOSED) if late else (OFFERED,)
+    return [id for id, state in exchange.states.items() if state.status in waiting]
 
 
-def _donor_among(typed: str, donors: list[str]) -> str | None:
-    return next((id for id in (typed.removeprefix("donor:"), typed) if id in donors), None)
-
-
-def _position_of(outcome: Outcome, exchange: Exchange, name: str) -> int:
-    givers = _givers(exchange)
-    donor = _donor_among(outcome.failed or "", givers)
-    if donor is None:
+def _named_donors(
+    pool: Pool, run: Run, exchange: Exchange, outcome: Outcome
+) -> tuple[list[str], list[str]]:
+    """Who gave and whose transplant failed, once the outcome is seen to fit the exchange."""
+    name, states, still_open = title(run, exchange), exchange.states, _open(pool, exchange)
+    undo = command("undo", run.id, exchange=exchange.number)
+    if exchange.status == PROPOSED:
+        raise ConflictError(f"{name} is proposed, not on offer. Offer it first.")
+    if (outcome.done or outcome.cancelled) and not still_open:
         raise ConflictError(
-            f"{name} has no gift from donor {outcome.failed!r}. Its donors: {name_some(givers)}."
+            f"{name} is {exchange.status}, not on offer. That is final, unless it is taken back "
+            f"with {undo}."
         )
-    if donor == exchange.closing_donor and not outcome.done_before:
+    if (gone := deleted_by_hand(pool, exchange)) and (outcome.gave or not outcome.cancelled):
+        raise ConflictError(f"{gone} {name} can only be cancelled, or a backup restored.")
+    gave = [donor_in(run, exchange, id, "gave") for id in outcome.gave]
+    failed = [donor_in(run, exchange, id, "failed") for id in outcome.failed]
+    if both := set(gave) & set(failed):
+        raise UsageError(f"{min(both)} is said both to have given and to have failed.")
+    for id in (*gave, *failed):
+        # A second crossmatch may come back positive after the first has ended the exchange.
+        late = id in failed and exchange.status == FAILED and states[id].status == CANCELLED
+        if id not in still_open and not late:
+            raise ConflictError(
+                f"In {name.lower()}, the transplant from {id} is {states[id].status} already. "
+                f"That is final, unless it is taken back with {undo}."
+            )
+    if outcome.done_before:
+        if exchange.kind != CHAIN:
+            raise ConflictError(
+                f"{name} is not a chain, so {option('done_before')} does not apply. "
+                f"Name each donor who gave with {option('gave')}."
+            )
+        order = list(states)
+        gave += [id for id in order[: min(map(order.index, failed))] if id in still_open]
+    if failed == [exchange.closing_donor] and not (gave or _under_way(states)):
         raise ConflictError(
-            f"{donor} closes the chain, and gives to no patient of the pool. Add --done-before "
-            "if the chain's transplants were made, or use --cancelled if they were not."
+            f"{failed[0]} closes the chain, and gives to no patient of the pool. Add "
+            f"{option('done_before')} if the chain's transplants were made, or use "
+            f"{option('cancelled')} if they were not."
         )
-    return givers.index(donor)
+    return gave, failed
 
 
-def _as_bridge(pool: Pool, typed: str, made: tuple[Transplant, ...]) -> Donor:
-    if not made:
-        raise ConflictError("The chain broke at its first gift, so nobody can be a bridge.")
-    last = pool.pairs[made[-1].patient]
-    choices = [donor.id for donor in pool.donors_of[last.id] if donor.status in (OFFERED, ACTIVE)]
-    id = _donor_among(typed, choices)
+def _under_way(states: States) -> bool:
+    return any(state.status == DONE for state in states.values())
+
+
+def _lost_with(failed: list[str], exchange: Exchange, states: States) -> list[str]:
+    """The donors whose transplants a failure cancels.
+
+    Before any operation, that is everyone. Afterwards it is only a chain's tail beyond the break
+    and the last donation, since whatever else is open may be owed to an orphan.
+    """
+    order = list(states)
+    if not _under_way(states):
+        return order
+    if exchange.kind != CHAIN:
+        return []
+    last_done = max(at for at, id in enumerate(order) if states[id].status == DONE)
+    return order[max(last_done, min(map(order.index, failed))) + 1 :]
+
+
+def _concluded(exchange: Exchange, states: States) -> Exchange:
+    """An exchange is over when each transplant to a patient of the pool has an outcome."""
+    statuses = {states[transplant.donor].status for transplant in exchange.transplants}
+    if OFFERED in statuses:
+        return exchange.with_states(states)
+    closer = exchange.closing_donor
+    if closer is not None and states[closer].status == OFFERED:
+        owed = states[exchange.transplants[-1].donor].status == DONE
+        states = states | {closer: TransplantState(PROPOSED if owed else CANCELLED)}
+    failed = any(state.status == FAILED for state in states.values())
+    status = FAILED if failed else DONE if statuses == {DONE} else CANCELLED
+    return replace(exchange.with_states(states), status=status)
+
+
+def _follow(pool: Pool, home: Household, before: Exchange, after: Exchange) -> Iterator[Person]:
+    """A household stays reserved until both its transplants have an outcome."""
+
+    def statuses(exchange: Exchange) -> list[str | None]:
+        states = exchange.states
+        return [
+            None if id is None else states[id].status for id in (home.receives_from, home.donor)
+        ]
+
+    incoming, outgoing = statuses(after)
+    donor = pool.donors.get(home.donor or "")
+    if donor is not None and outgoing == DONE and donor.status in (OFFERED, RETIRED):
+        yield replace(donor, status=DONATED)
+    if OFFERED not in statuses(before):
+        return  # it was freed earlier, and may be on another offer by now
+    waiting = OFFERED if OFFERED in (incoming, outgoing) else ACTIVE
+    pair = pool.pairs.get(home.patient or "")
+    if pair is not None and pair.status == OFFERED:
+        if incoming == DONE:
+            yield replace(pair, status=TRANSPLANTED, orphan=None)
+        else:
+            yield replace(pair, status=waiting, orphan=outgoing == DONE or pair.orphan)
+    if donor is not None and donor.status == OFFERED and outgoing not in (DONE, OFFERED):
+        yield replace(donor, status=RETIRED if incoming == DONE else waiting)
+    for spare in pool.donors_of[pair.id] if pair else ():
+        if spare.id != home.donor and spare.status in (OFFERED, ACTIVE):
+            if DONE in (incoming, outgoing):
+                yield replace(spare, status=RETIRED)
+            elif waiting == ACTIVE:
+                yield replace(spare, status=ACTIVE)
+
+
+def _replaces_closer(pool: Pool, exchange: Exchange, bridge: str | None) -> bool:
+    donors = pool.donors_of.get(exchange.patients[-1], ())
+    return bridge is not None and donor_among(bridge, (it.id for it in donors)) is not None
+
+
+def _as_bridge(pool: Pool, exchange: Exchange, outcome: Outcome) -> Donor:
+    """`pool` and `exchange` are as the rest of the outcome leaves them."""
+    served = [it.patient for it in exchange.transplants if it.status == DONE]
+    if not served:
+        raise ConflictError(
+            "No patient of this exchange has received, so nobody can be a bridge: the first "
+            "transplant comes before that.",
+            option="bridge",
+        )
+    if outcome.done or outcome.done_before:
+        served = served[-1:] if exchange.kind == CHAIN else []
+    own = (donor for id in served for donor in pool.donors_of.get(id, ()))
+    choices = [donor.id for donor in own if donor.status == RETIRED and not donor.erased]
+    id = donor_among(outcome.bridge or "", choices)
     if id is None:
+        who = f"a donor of {name_some(served)}" if served else "a donor whose patient has received,"
         raise ConflictError(
-            f"{typed!r} cannot be the bridge. It must be a donor of {last.id}, the last patient "
-            f"transplanted: {name_some(choices)}."
+            f"{outcome.bridge!r} cannot be the bridge. It must be {who} who has not given and is "
+            f"not about to: {name_some(choices) or 'there is none'}.",
+            option="bridge",
         )
+    donor = pool.donors[id]
     return replace(
-        pool.donors[id], status=ACTIVE, patient_id=None, bridged_from=last.id, compatible_pair=None
+        donor,
+        status=ACTIVE,
+        patient_id=None,
+        bridged_from=donor.patient_id,
+        compatible_pair=None,
+        compatible_covers=None,
     )
 
 
-def _with_failure(pool: Pool, gift: Transplant, reason: str | None) -> Pool:
-    key = gift.donor, gift.patient
-    link = pool.links.get(key, Link(*key))
-    link = link._replace(compatible=False, failed=True, stale=False, reason=reason)
-    return replace(pool, links={**pool.links, key: link})
+def _with_blocks(pool: Pool, exchange: Exchange, failed: list[str]) -> Pool:
+    links = dict(pool.links)
+    for transplant in exchange.transplants:
+        key, state = (transplant.donor, transplant.patient), transplant.state
+        if transplant.donor in failed and not state.temporary:
+            links[key] = links.get(key, Link(*key))._replace(
+                compatible=False,
+                failed=True,
+                stale=False,
+                covers=None,
+                reason=state.reason or state.cause,
+            )
+    return replace(pool, links=links)
 
 
-def fallbacks(pool: Pool, run: Run, exchange: Exchange, bridge: str | None) -> list[Exchange]:
-    """The exchanges that still work among the people whom a failure has freed, shortest first."""
-    pool = pool.in_play()
-    patients = [gift.patient for gift in exchange.transplants if gift.patient in pool.pairs]
-    starters = {exchange.transplants[0].donor, bridge, (bridge or "").removeprefix("donor:")}
-    first_donors = [donor for donor in pool.donors_of[None] if donor.id in starters]
-    first_donors += [donor for id in patients for donor in pool.donors_of[id]]
-    checker = Checker(pool, run.mechanism, run.options)
-    candidates = islice(_paths(checker, first_donors, patients), _MOST_PATHS)
-    working = (it for it in candidates if it and not any(checker.exchange(it)))
-    return [replace(it, number=n) for n, it in enumerate(islice(working, MOST_FALLBACKS), start=1)]
-
-
-def _paths(checker: Checker, donors: list[Donor], patients: list[str]) -> Iterator[Exchange | None]:
-    """Breadth first over runs of allowed gifts: the exchange that each makes, or None."""
-    pool = checker.pool
-    allowed: dict[str, list[Transplant]] = {}
-    for donor in donors:
-        verdicts = ((id, checker.judge.verdict(donor.id, id)) for id in patients)
-        gifts = (
-            Transplant(donor.id, id, it.lobe, it.result == REVIEW)
-            for id, it in verdicts
-            if it.result != CONFLICT
-        )
-        allowed[donor.id] = [gift for gift in gifts if not any(checker.transplant(gift))]
-    paths: list[tuple[Transplant, ...]] = [
-        (gift,) for donor in donors for gift in allowed[donor.id]
-    ]
-    for path in paths:
-        home, last = pool.donors[path[0].donor].patient_id, path[-1].patient
-        if home == last:
-            yield Exchange(CYCLE if len(path) > 1 else DIRECT, path)
-            continue
-        yield Exchange(CHAIN, path, pool.donors_of[last][0].id) if home is None else None
-        # A cycle is followed only from its earliest pair, so that it is found once.
-        if home is None or patients.index(last) > patients.index(home):
-            seen = {gift.patient for gift in path}
-            onward = (gift for donor in pool.donors_of[last] for gift in allowed[donor.id])
-            paths += [(*path, gift) for gift in onward if gift.patient not in seen]
+def needs(exchange: Exchange, person: Person) -> bool:
+    """Whether this person is still to give or receive in it, or to have a donor give."""
+    states = exchange.states
+    if isinstance(person, Donor):
+        return person.id in states and states[person.id].status == OFFERED
+    return any(
+        states[id].status == OFFERED
+        for home in households(exchange)
+        for id in (home.receives_from, home.donor)
+        if home.patient == person.id and id is not None
+    )

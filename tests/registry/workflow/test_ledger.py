@@ -26,7 +26,7 @@ def cancel(registry, run):
 
 
 def test_match_needs_a_period(credit):
-    with pytest.raises(UsageError, match="--period"):
+    with pytest.raises(UsageError, match="period="):
         credit(None)
 
 

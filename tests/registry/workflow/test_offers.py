@@ -17,13 +17,13 @@ Y,dY2,A,O
 Z,dZ,A,O
 ,N,,O
 """
-GIFTS = ["dA,B", "dB,C", "dC,A", "dB,A", "N,X", "dX,Y", "dY,Z"]
+LINKS = ["dA,B", "dB,C", "dC,A", "dB,A", "N,X", "dX,Y", "dY,Z"]
 
 
 @pytest.fixture
 def files(tmp_path):
     (tmp_path / "pairs.csv").write_text(PAIRS)
-    links = "".join(f"{gift},yes\n" for gift in GIFTS)
+    links = "".join(f"{transplant},yes\n" for transplant in LINKS)
     (tmp_path / "links.csv").write_text("donor_id,patient_id,compatible\n" + links)
     return [tmp_path / "pairs.csv", tmp_path / "links.csv"]
 
@@ -109,8 +109,8 @@ def test_a_broken_chain_keeps_what_was_done_and_no_reload_undoes_it(registry, ru
         **dict.fromkeys(["dX2", "dY"], "retired"),
         "A": "paused",
     }
-    gifts = registry.saved("matching", run=run.id).rows
-    assert [row["status"] for row in gifts[3:]] == ["done", "done", "failed"]
+    transplants = registry.saved("matching", run=run.id).rows
+    assert [row["status"] for row in transplants[3:]] == ["done", "done", "failed"]
 
     update = registry.load(files, "k")
     assert update.left_alone
@@ -127,11 +127,11 @@ def test_a_broken_chain_keeps_what_was_done_and_no_reload_undoes_it(registry, ru
 def test_a_failure_frees_everyone_and_shows_what_still_works(registry, run):
     registry.offer(run)
 
-    def gifts(settled):
+    def transplants(settled):
         return [[f"{g.donor},{g.patient}" for g in it.transplants] for it in settled.fallbacks]
 
-    assert gifts(registry.outcome(run, 1, failed="dC", reason="ill")) == [["dB,A", "dA,B"]]
-    assert gifts(registry.outcome(run, 2, failed="dY", reason="ill")) == [["N,X"], ["N,X", "dX,Y"]]
+    assert transplants(registry.outcome(run, 1, failed="dC", reason="ill")) == [["dB,A", "dA,B"]]
+    assert transplants(registry.outcome(run, 2, failed="dY", reason="ill")) == [["N,X"], ["N,X", "dX,Y"]]
     assert statuses(registry) == {}
     assert registry.match("k", "optimal").unmatched == ("C", "Z")
 
@@ -141,11 +141,11 @@ def test_a_failure_frees_everyone_and_shows_what_still_works(registry, run):
     [
         (1, {}, UsageError, "exactly one"),
         (1, {"done": True, "cancelled": True}, UsageError, "exactly one"),
-        (1, {"failed": "dA"}, UsageError, "--reason"),
-        (2, {"done": True, "done_before": True}, UsageError, "--failed"),
-        (2, {"cancelled": True, "bridge": "dZ"}, UsageError, "--bridge"),
+        (1, {"failed": "dA"}, UsageError, "reason"),
+        (2, {"done": True, "done_before": True}, UsageError, "goes with failed"),
+        (2, {"cancelled": True, "bridge": "dZ"}, ConflictError, "nobody can be a bridge"),
         (1, {"failed": "N", "reason": "x"}, ConflictError, "Its donors: dA, dB, dC"),
-        (1, {"done": True, "bridge": "dA"}, ConflictError, "not a chain"),
+        (1, {"done": True, "bridge": "dA"}, ConflictError, "cannot be the bridge"),
         (2, {"done": True, "bridge": "dX2"}, ConflictError, "donor of Z"),
         (2, {"failed": "dZ", "reason": "x"}, ConflictError, "closes the chain"),
         (
@@ -165,7 +165,7 @@ def test_an_outcome_that_makes_no_sense_changes_nothing(
     assert set(statuses(registry).values()) == {"offered"}
 
 
-def test_a_load_that_makes_an_offered_gift_unsafe_says_so_loudly(registry, graft, tmp_path):
+def test_a_load_that_makes_an_offered_transplant_unsafe_says_so_loudly(registry, graft, tmp_path):
     sheet = "patient_id,donor_id,patient_blood,donor_blood\nP1,D1,{},B\nP2,D2,B,A\n"
     (tmp_path / "p.csv").write_text(sheet.format("A"))
     graft("load p.csv --pool k")
