@@ -11,6 +11,8 @@ from pathlib import Path
 from statistics import median
 from unittest.mock import patch
 
+import psutil
+
 from benchmarks.harness import (
     GRAFT,
     PUBLIC_POOLS,
@@ -99,11 +101,21 @@ def load(registry: Registry, folder: Path) -> Iterator[Row]:
         restores.append(run_command([GRAFT, "db", "restore", folder / "backup"]).seconds)
     times, peak = [it.seconds for it in loads], max(it.peak_mb for it in loads)
     fastest, peer = min(times), f"bare write of {len(edges):,} edges"
-    yield compared("`load`, uk2000, best of nine", fastest, peer, min(bare), 2)
-    yield compared("`load`, uk2000, median", median(times), peer, median(bare), 2)
+    yield compared("`load`, uk2000, best of nine", fastest, peer, min(bare), 1.5)
+    yield compared("`load`, uk2000, median", median(times), peer, median(bare), 1.5)
     yield "its peak memory", f"{peak:.0f} MB", "", "", "", "under 1 GB", verdict(peak < 1000)
     yield compared("`db backup`, uk2000", min(backups), "that `load`", fastest, 2)
     yield compared("`db restore`, uk2000", min(restores), "that `load`", fastest, 2)
+
+
+def idle(registry: Registry, folder: Path) -> Iterator[Row]:
+    empty(registry)
+    registry.load(UK2000, "uk")
+    server = psutil.Process(ManagedServer().start().pid)
+    busy = server.memory_info().rss / 2**20
+    time.sleep(75)
+    after = server.memory_info().rss / 2**20
+    yield compared("the server's MB after 75 idle seconds", after, "after `load`", busy, 0.5)
 
 
 def match(registry: Registry, folder: Path) -> Iterator[Row]:
@@ -164,7 +176,7 @@ def crossmatch(registry: Registry, folder: Path) -> Iterator[Row]:
 
 
 PARTS: dict[str, Callable[[Registry, Path], Iterator[Row]]] = {
-    part.__name__: part for part in (load, crossmatch, match, many_runs)
+    part.__name__: part for part in (load, idle, crossmatch, match, many_runs)
 }
 
 
