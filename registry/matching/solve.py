@@ -135,7 +135,9 @@ def _without_orphans(problem: Problem) -> Problem:
 def _completed(exchange: Exchange, judge: Judge) -> Exchange:
     """With what no mechanism needs to know of: each transplant's flags, and an adult to close."""
     pool, closing = judge.pool, exchange.closing_donor
-    if closing is not None and not may_close(pool, pool.donors[closing]):
+    if not all(it.donor in pool.donors and it.patient in pool.pairs for it in exchange.transplants):
+        return exchange  # for the checker to name
+    if closing is not None and closing in pool.donors and not may_close(pool, pool.donors[closing]):
         own = pool.donors_of[exchange.transplants[-1].patient]
         closing = next((donor.id for donor in own if may_close(pool, donor)), closing)
     flagged = tuple(

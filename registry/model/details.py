@@ -15,7 +15,7 @@ class SearchDetails(TypedDict):
     """Of a search that has a plan to give whenever it is stopped."""
 
     proven: bool
-    stopped: NotRequired[str]  # interrupt, time-limit or stop
+    stopped: NotRequired[str]  # interrupt, time-limit, stop or memory
 
 
 class ObjectiveValue(TypedDict):

@@ -24,6 +24,7 @@ _RULED_OUT = {
     "blocked": ("is", "are", "blocked for this patient by a link"),
     "failed": ("was", "were", "offered to this patient before, and the transplant failed"),
     "unlisted": ("has", "have", "no listed link to this patient"),
+    "erased": ("has", "have", "since been erased"),
     "review": ("needs", "need", "review before giving to this patient"),
 }
 

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from registry.clinical.blood import blood_fits
-from registry.clinical.liver import lobe_volumes, share_of_weight
-from registry.clinical.verdict import CLEAR, Judge
+from registry.clinical.verdict import Judge
 from registry.model import Pool, Run, Transplant
 from registry.model.details import AltruisticDetails, HospitalDetails
 from registry.model.mechanisms import details_of
@@ -34,25 +33,17 @@ def transplant_flags(transplant: Transplant, run: Run, judge: Judge) -> Iterator
         yield from filter(None, map(WITHOUT_REASON.get, transplant.flags))
         return
     verdict = judge.verdict(donor.id, pair.id)
-    known_blood = donor.donor_blood and pair.patient_blood
+    obstacles = "; ".join(it.reason for it in judge.obstacles(donor, pair, transplant.lobe))
     if transplant.review:
         yield f"Needs review: {verdict.reason}."
-    rules = judge.by_rules(donor, pair)
-    overruled = pool.compatibility == DERIVED and verdict.cause == "link" and rules.result != CLEAR
-    if overruled or OVERRIDE in transplant.flags:
-        yield (
-            f"An override: the rules give {rules.result} ({rules.reason}), "
-            f"but it is {verdict.reason}."
-        )
-    elif known_blood and not blood_fits(donor.donor_blood, pair.patient_blood, None):
-        yield (
-            f"Blood group {donor.donor_blood} to {pair.patient_blood} rests on accepts_blood "
-            f"({pair.accepts_blood})."
-        )
-    volume = lobe_volumes(donor).get(transplant.lobe or "")
-    percent, weight = pool.settings.large_graft_percent, pair.patient_weight_kg
-    if volume and weight and volume > share_of_weight(weight, percent) and verdict.cause != "size":
-        yield f"The graft of {volume:g} mL is above {percent:g}% of the patient's weight."
+    if OVERRIDE in (*transplant.flags, *verdict.flags):
+        against = f" Against it: {obstacles}." if obstacles else ""
+        yield f"An override: {verdict.reason}.{against}"
+    elif obstacles and not transplant.review:
+        yield f"The rules have changed since this run, and now find that {obstacles}."
+    bloods = donor.donor_blood, pair.patient_blood
+    if pair.accepts_blood and blood_fits(*bloods, pair.accepts_blood) and not blood_fits(*bloods):
+        yield f"Blood group {bloods[0]} to {bloods[1]} rests on accepts_blood."
     details = details_of(run, AltruisticDetails)
     if details and pair.id in details["helpers"] and not pair.will_swap:
         yield "This compatible pair is asked to swap, and no consent to that is recorded."

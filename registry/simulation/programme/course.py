@@ -12,6 +12,9 @@ from registry.simulation.programme.policy import Policy
 from registry.simulation.programme.world import NO_EDGE, World
 from registry.simulation.solving import closing_balances, solve_fully
 
+# A link with a reason stands whatever the rules say, as it did in the pool that is copied.
+_REASON = "possible for the people copied"
+
 
 class Course:
     """After `play`, each pair of the world is in `transplanted`, `departed` or `waiting`."""
@@ -68,7 +71,7 @@ class Course:
                 success = success if stated.success is None else stated.success
             if (giver, taker) in self._passed or world.donors[giver].patient_id == key[1]:
                 success = 1
-            links[key] = Link(*key, True, score, rank, success, None, LOBES[lobe])
+            links[key] = Link(*key, True, score, rank, success, _REASON, LOBES[lobe])
         return replace(
             world.blank,
             pairs={pair.id: pair for pair in self.waiting.values()},

@@ -183,7 +183,8 @@ def _blank(pool: Pool, conditions: Conditions) -> Pool:
         return conditions.arrivals * pairs + conditions.non_directed * donors
 
     hospitals = {name: Hospital(name, expected(name)) for name in pool.hospitals}
-    return Pool(pool.name, pool.organ, LISTED, hospitals=hospitals, settings=pool.settings)
+    settings = replace(pool.settings, stamped=False)  # its links are made afresh for each run
+    return Pool(pool.name, pool.organ, LISTED, hospitals=hospitals, settings=settings)
 
 
 def _stays(arrivals: Sequence[int | None], leaving: float, rng: Generator) -> NDArray[np.int64]:

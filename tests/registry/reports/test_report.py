@@ -97,8 +97,8 @@ def test_transplants_that_the_rules_do_not_plainly_allow_are_flagged():
     pool = Pool.of("test", pairs, donors, [link], has_antibodies=True)
     run = solve(pool, "optimal", Options(allow_review=True))
     found = flags(run, pool)
-    assert found["1"] == "Needs review: antibody A23 may bind the donor's A9."
-    assert re.search("AB to O is incompatible.*desensitised", found["2"])
+    assert found["1"].startswith("Needs review: antibody A23 may bind the donor's A9")
+    assert re.search("desensitised.*AB to O is incompatible", found["2"])
     assert "rests on accepts_blood" in found["3"]
     withheld = "For review by the patient's own hospital."
     assert flags(run, pool, "South") == {"1": withheld, "2": withheld, "3": found["3"]}
@@ -107,7 +107,9 @@ def test_transplants_that_the_rules_do_not_plainly_allow_are_flagged():
 def test_a_large_graft_is_flagged():
     donor = Donor("d", "1", donor_blood="O", left_lobe_ml=450, right_lobe_ml=900)
     pool = Pool.of("test", [Pair("1", "active", "O", patient_weight_kg=8)], [donor], organ="liver")
-    assert "450 mL is above 4%" in flags(solve(pool, "liver"), pool)["1"]
+    assert (
+        "450 mL is above 4%" in flags(solve(pool, "liver", Options(allow_review=True)), pool)["1"]
+    )
 
 
 @pytest.mark.parametrize("proven", [True, False])

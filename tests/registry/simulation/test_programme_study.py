@@ -9,8 +9,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.random import default_rng
 
+from registry.clinical.overrides import stamp_overrides
 from registry.matching.solve import solve
-from registry.model import Options, Pool, UnsuitableError, UsageError
+from registry.model import Donor, Link, Options, Pair, Pool, UnsuitableError, UsageError
 from registry.simulation.populations import generate
 from registry.simulation.programme import course as course_module
 from registry.simulation.programme.course import Course
@@ -241,3 +242,15 @@ def test_bad_options_are_refused_before_any_trial(options, message):
 def test_unsuitable_people_are_refused(options, message):
     with pytest.raises(UnsuitableError, match=message):
         programme.settings(**options)
+
+
+def test_copies_keep_an_override_of_blood_and_of_a_limit():
+    pairs = [Pair("a", patient_blood="O", max_donor_age=50), Pair("b", patient_blood="A")]
+    donors = [Donor("da", "a", donor_blood="A"), Donor("db", "b", donor_blood="B", donor_age=60)]
+    pool = Pool.of("test", pairs, donors, [Link("db", "a", True, reason="desensitised")])
+    assert outcome(stamp_overrides(pool, None))["transplants"] == 2
+
+
+def test_a_policy_may_have_unlimited_chains():
+    line = listed_pool(LINE | {"C": ["D"]}, non_directed=["N"])
+    assert outcome(line, "optimal:max-chain=unlimited", periods=1)["transplants"] == 4

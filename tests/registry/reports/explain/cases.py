@@ -20,6 +20,8 @@ def random_pool(rng, organ, second_donors):
     groups = rng.choice([["A", "B"], ["O", "A", "B", "AB"], ["O", "A", "A"]])
     typed = not listed and rng.random() < 0.6
 
+    limited = random.Random(hash(rng.getstate()[1]))  # so that ages shift no other draw
+
     def status():
         return rng.choices(["active", "paused", "offered"], [30, 1, 1])[0]
 
@@ -34,6 +36,7 @@ def random_pool(rng, organ, second_donors):
             will_swap=rng.choice([None, True, False]),
             min_graft_ml=rng.choice([300, 300, 450, 600, 800]) if liver else None,
             prefers_direct=rng.random() < 0.3,
+            max_donor_age=limited.choice([None] * 5 + [50]),
         )
         for n in range(8)
     ]
@@ -49,6 +52,7 @@ def random_pool(rng, organ, second_donors):
             left_lobe_ml=(left := rng.choice([310, 460])),
             right_lobe_ml=left * 1.8,
             right_lobe_willing=rng.random() < 0.7,
+            donor_age=limited.choices([None, 16, 40, 60], [2, 1, 12, 5])[0],
         )
         for n, pair in enumerate(owners)
     ]
@@ -127,7 +131,9 @@ class Case:
                     for chosen in product(transplants.get((pairs[-1], pairs[0]), ()), *onward):
                         yield pairs, None, Exchange("cycle" if onward else "direct", chosen)
                 for donor in self.pool.donors_of[None] if length <= max_chain else ():
-                    closer = self.pool.donors_of[pairs[-1]][0].id
+                    closer = max(
+                        self.pool.donors_of[pairs[-1]], key=lambda it: it.donor_age != 16
+                    ).id
                     for chosen in product(transplants.get((donor.id, pairs[0]), ()), *onward):
                         yield pairs, donor.id, Exchange("chain", chosen, closer)
 
