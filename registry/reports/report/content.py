@@ -7,7 +7,7 @@ from typing import Any
 
 from registry.clinical.verdict import Judge
 from registry.model import Pool, Run, Transplant
-from registry.model.people import RIGHT
+from registry.model.people import ACTIVE, RIGHT
 from registry.model.pool import KIDNEY, LIVER
 from registry.model.run import CHAIN, CYCLE, DIRECT
 from registry.reports.explain import Explainer, Explanation
@@ -82,7 +82,7 @@ class RunReport:
         return figures | {"unmatched": len(self.run.unmatched)}
 
     def notes(self) -> list[str]:
-        erased = any(person.erased for person in self.pool.everyone())
+        erased = any(it.erased and it.status == ACTIVE for it in self.pool.everyone())
         return [*self.run.notes, *[ERASURE_NOTE] * erased]
 
     def transplants(self) -> Table:
