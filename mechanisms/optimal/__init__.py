@@ -1,5 +1,6 @@
 """Cycles and chains to proven optimality, under an ordered list of objectives."""
 
+from mechanisms.optimal.constraints import Constraints
 from mechanisms.optimal.deadline import Deadline
 from mechanisms.optimal.graph import CompatibilityGraph, CycleOrChain
 from mechanisms.optimal.model import ChainLimit
@@ -14,6 +15,7 @@ __all__ = [
     "Batch",
     "ChainLimit",
     "CompatibilityGraph",
+    "Constraints",
     "CycleOrChain",
     "Deadline",
     "Exchange",

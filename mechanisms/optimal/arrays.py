@@ -50,3 +50,10 @@ def best_of_each(groups: Ints, criteria: Iterable[Floats]) -> Ints:
 def totals(index: Ints, weights: Floats, size: int) -> Floats:
     """The sum of the weights at each index. No BLAS, whose sums vary with its threads."""
     return np.bincount(index, weights, size).astype(np.float64, copy=False)
+
+
+def scatter(columns: Ints) -> Floats:
+    """A fixed number from 0 to 1 for each column, to break ties without favouring any region."""
+    mixed = (columns.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+    return np.asarray(mixed >> np.uint64(11), dtype=np.float64) / 2.0**53

@@ -28,13 +28,26 @@ class Deadline:
     stopped: bool = False
     interrupted: bool = False  # by Ctrl-C
     requested: bool = False  # by `stop`
+    reserve: float = 0  # seconds at the end that are kept for `overtime`
+    exhausted: bool = False  # by `give_up`
 
     def should_stop(self) -> bool:
         if not self.stopped and self.stop():
             self.stopped = self.requested = True
-        if self.seconds_left() <= 0:
+        if self.seconds_left() <= self.reserve:
             self.stopped = True
         return self.stopped
+
+    def overtime(self) -> "Deadline":
+        """After the time limit has stopped a search: the seconds that were kept in reserve."""
+        return Deadline(
+            lambda: self.interrupted or self.stop(), self.progress, self.memory, self.seconds_left
+        )
+
+    def give_up(self) -> None:
+        """Stop with the best plan so far, since a proof would not fit in memory."""
+        self.stopped = self.exhausted = True
+        raise Stopped
 
     def check(self) -> None:
         if self.should_stop():

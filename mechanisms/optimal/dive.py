@@ -1,15 +1,16 @@
 """Finding good plans without proof: rounding, and committing to the relaxation bit by bit."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mechanisms.optimal import highs
-from mechanisms.optimal.arrays import Floats, Ints
+from mechanisms.optimal.arrays import Floats, Ints, scatter
 from mechanisms.optimal.deadline import Deadline
 from mechanisms.optimal.program import Program
-from mechanisms.optimal.relaxation import Relaxation, best_per_row, relax, scatter, tighten
+from mechanisms.optimal.relaxation import Relaxation, best_per_row, relax, tighten
 
 _SURE = 1 - 1e-3
 # Numbers of columns, found by trial on UK-like pools. They affect speed, never a proven value.
@@ -50,7 +51,7 @@ def dive(
     for retry in range(_RETRIES):
         share, setbacks = 0.17 / (1 + (attempt + retry) / 4), 0
         while trail[-1].open_columns > _QUICK_TO_BRANCH and setbacks < 3:
-            batch = _batch(trail[-1].relaxation, share, attempt * _RETRIES + retry + setbacks)
+            batch = surest_batch(trail[-1].relaxation, share, attempt * _RETRIES + retry + setbacks)
             if not len(batch):
                 break
             child = _commit(trail[-1], batch, objective, deadline)
@@ -77,6 +78,12 @@ def dive(
         yield _finish(replace(deepest, needed=-np.inf), objective, deadline)
 
 
+def plunge(root: Relaxation, objective: Floats, deadline: Deadline) -> Ints:
+    """A good plan soon: commit a large batch at a time, with no target and no going back."""
+    everything = np.arange(len(objective))
+    return _finish(_Node(everything[:0], everything, root, -np.inf), objective, deadline)
+
+
 def rounded(relaxation: Relaxation) -> Ints:
     """The surest columns that fit together. They may break a row's lower side."""
     return fitting(relaxation.program, _surest_first(relaxation, 0))
@@ -96,16 +103,24 @@ def filled(program: Program, objective: Floats, plan: Ints) -> Ints:
 
 
 def fitting(program: Program, order: Ints) -> Ints:
-    """Each column in turn that overfills no row. A step fits only after the step before it."""
+    """Each column in turn that overfills no row. A step waits for the step before it."""
     part = program.take(order)
     cells = list(zip(part.row.tolist(), part.entry.tolist(), strict=True))
     starts, room, taken = part.starts.tolist(), program.upper.tolist(), []
-    for index in range(len(order)):
+    waiting: dict[int, list[int]] = defaultdict(list)
+    stack = list(range(len(order)))[::-1]
+    while stack:
+        index = stack.pop()
         own = cells[starts[index] : starts[index + 1]]
-        if all(entry <= room[row] or entry < 0 for row, entry in own):
+        full = next((row for row, entry in own if entry > room[row] and entry > 0), None)
+        if full is None:
             for row, entry in own:
                 room[row] -= entry
+                if entry < 0:
+                    stack += waiting.pop(row, [])[::-1]
             taken.append(index)
+        elif program.is_open:
+            waiting[full].append(index)
     return order[taken]
 
 
@@ -118,7 +133,7 @@ def _surest_first(relaxation: Relaxation, variation: int) -> Ints:
     return support[np.argsort(-sureness, kind="stable")]
 
 
-def _batch(relaxation: Relaxation, share: float, variation: int) -> Ints:
+def surest_batch(relaxation: Relaxation, share: float, variation: int) -> Ints:
     """The sure columns, and the surest of the rest up to this share of what is undecided."""
     amounts = relaxation.amounts
     order = fitting(relaxation.program, _surest_first(relaxation, variation))
@@ -160,6 +175,6 @@ def _branch(
 
 
 def _finish(node: _Node, objective: Floats, deadline: Deadline) -> Ints:
-    while len(batch := _batch(node.relaxation, 0.25, 0)):
+    while len(batch := surest_batch(node.relaxation, 0.25, 0)):
         node = _commit(node, batch, objective, deadline)
     return node.committed

@@ -31,7 +31,10 @@ class _Fields(NamedTuple):
 
 @formerly(gifts="transplants")
 class CycleOrChain(_Fields):
-    """`transplants` are (donor, patient), in order. Only a chain has a `closing_donor`."""
+    """`transplants` are (donor, patient), in order.
+
+    Only a chain has a `closing_donor`, and not one that ends at an orphan.
+    """
 
     __slots__ = ()
 
@@ -45,6 +48,7 @@ class CompatibilityGraph:
     """People are numbered by their place in `patients` and `donors`, which also breaks ties.
 
     A transplant from a patient's own donor is a direct transplant. Such a patient is in every plan.
+    A patient with no donor is an orphan, who can only end a chain.
     """
 
     patients: tuple[str, ...]
@@ -76,6 +80,7 @@ class CompatibilityGraph:
         sensitised: Iterable[str] = (),
         same_blood: Iterable[tuple[str, str]] = (),
         right_lobe: Iterable[tuple[str, str]] = (),
+        orphans: Iterable[str] = (),
     ) -> "CompatibilityGraph":
         """A graph from each donor's possible patients, as a list or as {patient: score}.
 
@@ -89,7 +94,9 @@ class CompatibilityGraph:
             for patient in each
         }
         donors = sorted(own)
-        patients = sorted({patient for patient in own.values() if patient is not None})
+        patients = sorted(
+            {patient for patient in own.values() if patient is not None}.union(orphans)
+        )
         if strangers := sorted({patient for _, patient in scores}.difference(patients)):
             raise MechanismError(f"Patient {strangers[0]} has no donor. Give each patient one.")
         arcs = sorted(scores)
@@ -128,6 +135,10 @@ class CompatibilityGraph:
     @cached_property
     def non_directed(self) -> Ints:
         return np.flatnonzero(self.own_patient == NOBODY)
+
+    @cached_property
+    def orphans(self) -> Ints:
+        return np.setdiff1d(np.arange(len(self.patients)), self.own_patient)
 
     @property
     def members(self) -> int:

@@ -1,50 +1,36 @@
-"""From a graph to a 0-1 program, and from its chosen columns back to exchanges.
+"""From a compatibility graph to a 0-1 program, and from its chosen columns back to exchanges.
 
-A column is a whole cycle or chain, with the donors that suit the objectives best. Where the
-objectives allow, long chains are not listed: a column is then one transplant at one position in a
-chain, and a row per position lets a patient's donor give only after the patient has received.
+A column is a whole cycle or chain. Where the objectives allow, long chains are not listed: a
+column is then a step, which is one transplant at one position in a chain. Where they do not mind
+the position either, the last position is open: it stands for every later one too.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Final, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mechanisms.errors import MechanismError
 from mechanisms.optimal import routes
-from mechanisms.optimal.arrays import Flags, Floats, Ints, best_of_each, group_starts, spread
+from mechanisms.optimal.arrays import Flags, Ints
+from mechanisms.optimal.budget import Budget
+from mechanisms.optimal.columns import Block, Columns
+from mechanisms.optimal.constraints import THREE_WAYS, Constraints
 from mechanisms.optimal.deadline import Deadline
 from mechanisms.optimal.graph import CompatibilityGraph, CycleOrChain
-from mechanisms.optimal.objectives import Batch, Objective
+from mechanisms.optimal.layers import Layers
+from mechanisms.optimal.objectives import OBJECTIVES, Objective
 from mechanisms.optimal.program import Program
+from mechanisms.optimal.steps import AFTER, BEFORE, HEAD, POSITION, TAIL, Steps
 
 UNLIMITED: Final = "unlimited"
 ChainLimit = int | Literal["unlimited"]
 
-# Peak memory per entry of the matrix, working copies included; measured, with a margin.
-_BYTES_PER_ENTRY = 160
 _ARCS_AT_ONCE = 1 << 18
-# A stop waits for this much listing, a second or two, since a whole model gives a bound.
-_WORK_BEFORE_STOPPING = 25_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class Block:
-    """Consecutive columns. `coefficients` has a row for each objective."""
-
-    batch: Batch
-    coefficients: Floats
-
-    def __len__(self) -> int:
-        return len(self.batch.arcs)
-
-    def take(self, rows: Ints) -> "Block":
-        closers = self.batch.closing_donors
-        closers = None if closers is None else closers[rows]
-        batch = replace(self.batch, arcs=self.batch.arcs[rows], closing_donors=closers)
-        return Block(batch, self.coefficients[:, rows])
+_LONG_CHAIN = 7  # from this limit on, it pays to solve without the limit first
 
 
 def build_model(
@@ -54,109 +40,142 @@ def build_model(
     max_chain: ChainLimit,
     deadline: Deadline,
 ) -> "Model":
-    """The model or, if it is stopped, an incomplete one with only the smallest exchanges."""
-    if max_chain == UNLIMITED:
-        max_chain = len(graph.patients)
-    with deadline.until_stopped():
-        return Model(graph, objectives, max_cycle, max_chain, deadline)
-    unstoppable = Deadline(memory=deadline.memory)
-    model = Model(graph, objectives, min(max_cycle, 2), min(max_chain, 1), unstoppable)
-    model.complete = False
-    return model
+    """The model with every column listed; see `Model.list_columns`."""
+    return Model(graph, objectives, max_cycle, max_chain).list_columns(deadline)
 
 
 class Model:
-    """Columns come in blocks. The first is the direct transplants, which alone are a valid plan."""
+    """Columns come in blocks. The first is the direct transplants, which alone are a valid plan.
+
+    `coefficients` has a row for each objective and then, if they are capped, one for three-ways.
+    """
 
     def __init__(
         self,
         graph: CompatibilityGraph,
         objectives: Sequence[Objective],
         max_cycle: int,
-        max_chain: int,
-        deadline: Deadline,
+        max_chain: ChainLimit,
+        constraints: Constraints | None = None,
     ) -> None:
-        if max_cycle < 0 or max_chain < 0:
-            raise MechanismError("The longest cycle and the longest chain cannot be negative.")
-        self.graph, self.objectives, self._deadline = graph, objectives, deadline
+        longest = len(graph.patients) if max_chain == UNLIMITED else max_chain
+        if isinstance(longest, str) or max_cycle < 0 or longest < 0:
+            raise MechanismError(
+                f"max_cycle and max_chain cannot be negative. Give whole numbers, or {UNLIMITED} "
+                "for chains."
+            )
+        self.graph, self.objectives = graph, objectives
+        self.max_cycle, self.max_chain = max_cycle, max_chain
+        constraints = constraints or Constraints()
+        self.caps = list(constraints.member_caps(graph))
+        self.most_three_ways = constraints.at_most.get(THREE_WAYS)
+        counted = [*objectives]
+        if self.most_three_ways is not None:
+            counted.append(replace(OBJECTIVES["fewest-three-ways"], minimise=False))
+        self.columns = Columns(graph, counted, constraints)
+        self.layers = Layers(self.columns)
+        self.required = np.empty(0, dtype=np.intp)  # patients who are in every plan
         self.complete = True
-        self._work = 0
-        self._entries: dict[str, float] = defaultdict(float)
-        self._limits = {"max_cycle": max_cycle, "max_chain": max_chain}
-        self._by_donor = any(objective.by_donor for objective in objectives)
-        self._member_arcs = graph.source * len(graph.patients) + graph.receiver
-        self._arc_order = np.argsort(self._member_arcs, kind="stable")
-        ordered = self._member_arcs[self._arc_order]
-        self._arc_keys, starts = np.unique(ordered, return_index=True)
-        self._arc_starts = np.append(starts, len(ordered))
-        self._donor_order = np.argsort(graph.own_patient, kind="stable")
-        owners = graph.own_patient[self._donor_order]
-        self._donor_starts = group_starts(owners, len(graph.patients))
 
-        self._max_chain = min(max_chain, len(graph.patients))
-        self._steps_from = self._shortest_chain_by_steps()
-        listed = min(self._max_chain, self._steps_from - 1)
-        cycles = routes.cycles(graph, max_cycle, self._spend) if max_cycle > 1 else ()
-        listed_cycles = self._gather(cycles, chain=False)
-        listed_chains = self._gather(routes.chains(graph, listed, self._spend), chain=True)
-        steps = list(self._steps())
-        directs = self._best_donors(graph.compatible[:, None], chain=False)
-        blocks = [self._best_donors(part, chain=False) for part in listed_cycles]
-        blocks += [self._best_donors(part, chain=True) for part in listed_chains]
-        self.blocks = [directs, *blocks, *steps]
+        reachable = routes.reachable(self.columns.gives)
+        self._longest = longest = min(longest, reachable)
+        lengths = [objective.by_steps_from(graph) for objective in counted]
+        self.steps_from = longest + 1 if None in lengths else max([1, *filter(None, lengths)])
+        self._needs_limit = [
+            it.name for it in counted if longest and not it.ignores_position(graph)
+        ]
+        self.is_open = not self._needs_limit and longest > self.steps_from
+        self.is_open &= longest >= min(_LONG_CHAIN, reachable)
+        self.limit = longest if self.is_open and longest < reachable else None
+        self.positions = self.steps_from + 1 if self.is_open else longest
+        if self.steps_from > longest:
+            self.positions = 0
+
+        self.blocks: list[Block] = []
+        self.add([self.columns.whole(graph.compatible[:, None], chain=False)])
+        self.direct_plan = np.arange(len(graph.compatible))
+
+    def add(self, blocks: Iterable[Block]) -> None:
+        """More columns. Those that are there keep their numbers."""
+        self.blocks += list(blocks)
         self.offsets = np.cumsum([0, *map(len, self.blocks)])
         self.coefficients = np.concatenate([block.coefficients for block in self.blocks], axis=1)
-        self.direct_plan = np.arange(len(directs))
+
+    def list_columns(self, deadline: Deadline) -> "Model":
+        """Add every column or, if that is stopped, only the smallest exchanges."""
+        unlimited = self._needs_limit if self.max_chain == UNLIMITED else []
+        budget = Budget(deadline, self.max_cycle, self.max_chain, unlimited)
+        with deadline.until_stopped():
+            listed = min(self._longest, self.steps_from - 1)
+            self.add(self._every_block(self.max_cycle, listed, budget))
+            return self
+        self.complete, self.positions, self.is_open = False, 0, False
+        budget = Budget(Deadline(memory=deadline.memory), 2, 1)
+        self.add(self._every_block(min(self.max_cycle, 2), min(self._longest, 1), budget))
+        return self
 
     def program(self) -> Program:
+        """Its rows: the members, the states of chains, the caps on members, and three-ways."""
         graph = self.graph
-        states = len(graph.donors if self._by_donor else graph.patients)
-        layers = max((block.batch.step or 0 for block in self.blocks), default=0)
+        table, layer_of = self._step_table()
         rows, entries, widths = [], [], []
-        for block in self.blocks:
+        for offset, block in zip(self.offsets, self.blocks, strict=False):
             batch = block.batch
-            parts = [*batch.patients.T]
-            signs = [1.0] * len(parts)
-            if batch.is_chain and not batch.step:
+            parts, signs = [*batch.patients.T], [1.0] * batch.length
+            if batch.step is not None and table is not None:
+                for end, sign in ((BEFORE, 1.0), (AFTER, -1.0))[: 1 + self._leads_on(batch.step)]:
+                    parts.append(table[offset : offset + len(block), end])
+                    signs.append(sign)
+            elif batch.is_chain:
                 parts.append(graph.source[batch.arcs[:, 0]])
                 signs.append(1.0)
-            if batch.step is not None:
-                before, after = self._states(batch)
-                if batch.step:
-                    parts.append(graph.members + (batch.step - 1) * states + before)
-                    signs.append(1.0)
-                if batch.step < layers:
-                    parts.append(graph.members + batch.step * states + after)
-                    signs.append(-1.0)
             rows.append(np.column_stack(parts).ravel())
             entries.append(np.tile(signs, len(block)))
             widths.append(np.full(len(block), len(parts)))
 
-        upper = np.concatenate([np.ones(graph.members), np.zeros(layers * states)])
+        upper = np.concatenate([np.ones(graph.members), np.zeros(len(layer_of))])
         lower = np.full(len(upper), -np.inf)
-        lower[graph.compatible] = 1
+        lower[graph.compatible] = lower[self.required] = 1
         # Shorter chains are listed whole, so a chain of steps may not stop before that length.
-        lower[graph.members : graph.members + (self._steps_from - 1) * states] = 0
+        lower[graph.members :][layer_of < self.steps_from - 1] = 0
         columns = int(self.offsets[-1])
         column = np.repeat(np.arange(columns), np.concatenate(widths))
         row, entry = np.concatenate(rows), np.concatenate(entries)
-        return Program(graph.members, columns, lower, upper, row, column, entry)
+        steps = None if table is None else Steps(table)
+        if table is not None and self.is_open:
+            steps = Steps(table, self.steps_from, self.limit)
+        program = Program(graph.members, columns, lower, upper, row, column, entry, steps)
+        for members, most in self.caps:
+            program = program.with_row(program.uses(members), -np.inf, most)
+        if self.most_three_ways is not None:
+            program = program.with_row(self.coefficients[-1], -np.inf, self.most_three_ways)
+        return program
+
+    def layer_after(self, position: int) -> int:
+        """The layer of the state that a step reaches. An open step stays in its layer."""
+        return min(position, self.positions - 2) if self.is_open else position
 
     def exchanges(self, chosen: Ints) -> tuple[CycleOrChain, ...]:
         """The exchanges of a valid choice of columns."""
-        whole: list[CycleOrChain] = []
-        growing: dict[int, CycleOrChain] = {}  # chains of steps, by their last patient so far
+        found: list[CycleOrChain] = []
+        leaving: dict[int, Block] = {}  # steps, by the member that gives
         for block in self._blocks_of(chosen):
-            batch = block.batch
-            if batch.step is None:
-                whole += batch.exchanges()
-                continue
-            sources = self.graph.source[batch.arcs[:, 0]].tolist()
-            steps = zip(sources, batch.patients[:, 0].tolist(), batch.exchanges(), strict=True)
-            for source, patient, step in steps:
-                before = growing.pop(source).transplants if batch.step else ()
-                growing[patient] = CycleOrChain(before + step.transplants, step.closing_donor)
-        return tuple(sorted([*whole, *growing.values()], key=lambda exchange: exchange.transplants))
+            if block.batch.step is None:
+                found += block.batch.exchanges()
+            else:
+                sources = self.graph.source[block.batch.arcs[:, 0]].tolist()
+                leaving |= {it: block.take(np.array([at])) for at, it in enumerate(sources)}
+        for member in range(len(self.graph.patients), self.graph.members):
+            steps = []
+            while member in leaving:
+                steps.append(leaving.pop(member))
+                member = int(steps[-1].batch.patients[0, 0])
+            if steps:
+                transplants = tuple(step.batch.exchanges()[0].transplants[0] for step in steps)
+                (last,) = self.columns.closed(steps[-1]).exchanges()
+                found.append(CycleOrChain(transplants, last.closing_donor))
+        assert not leaving, "a plan has no subtour"
+        return tuple(sorted(found, key=lambda exchange: exchange.transplants))
 
     def members_of(self, chosen: Ints) -> Flags:
         """Which members a choice of columns uses."""
@@ -167,123 +186,72 @@ class Model:
 
     def same_route(self, chosen: Ints) -> Ints:
         """The chosen columns, and the steps that differ from one of them only in their donors."""
-        same = [chosen]
-        for offset, block in zip(self.offsets, self.blocks, strict=False):
-            if block.batch.step is not None:
-                arcs = self._member_arcs[block.batch.arcs[:, 0]]
-                rows = chosen[(offset <= chosen) & (chosen < offset + len(block))] - offset
-                same.append(offset + np.flatnonzero(np.isin(arcs, arcs[rows])))
-        return np.unique(np.concatenate(same))
+        table, _ = self._step_table()
+        if table is None:
+            return chosen
+        place = table[:, POSITION].astype(np.intp) * self.graph.members + table[:, TAIL]
+        keys = place * self.graph.members + table[:, HEAD]
+        return np.union1d(chosen, np.flatnonzero(np.isin(keys, keys[chosen]) & (keys >= 0)))
 
     def _blocks_of(self, chosen: Ints) -> Iterator[Block]:
         home = self.offsets.searchsorted(chosen, side="right") - 1
         for index in sorted(set(home.tolist())):
             yield self.blocks[index].take(chosen[home == index] - self.offsets[index])
 
-    def _shortest_chain_by_steps(self) -> int:
-        graph = self.graph
-        lengths = [objective.by_steps_from(graph) for objective in self.objectives]
-        # A step does not know the transplant before it, on which consent to a right lobe may hang.
-        hangs = np.isin(graph.source[graph.right_lobe], graph.receiver[graph.modest]).any()
-        if hangs or None in lengths:
-            return self._max_chain + 1
-        return max([1, *filter(None, lengths)])
+    def _leads_on(self, position: int) -> bool:
+        return self.is_open or position + 1 < self.positions
 
-    def _gather(self, found: Iterable[Ints], chain: bool) -> list[Ints]:
+    def _step_table(self) -> tuple[NDArray[np.int32] | None, Ints]:
+        """The table of `Steps`, and the layer of each state's row."""
+        if not self.positions:
+            return None, np.empty(0, dtype=np.intp)
+        graph, layers = self.graph, self.positions - 1
+        states = np.arange(self.layers.holders)
+        if self.layers.remembers:
+            reached = (it.states[:, 1] for it in self.blocks if it.states is not None)
+            states = np.unique(np.concatenate([states[:0], *reached]))
+        table = np.full((self.offsets[-1], 5), -1, dtype=np.int32)
+        for offset, block in zip(self.offsets, self.blocks, strict=False):
+            if block.states is None or (position := block.batch.step) is None:
+                continue
+            own, at = table[offset : offset + len(block)], block.states
+            rows = graph.members + (states.searchsorted(at) if self.layers.remembers else at)
+            own[:, TAIL] = own[:, BEFORE] = graph.source[block.batch.arcs[:, 0]]
+            own[:, HEAD], own[:, POSITION] = block.batch.patients[:, 0], position
+            if position:
+                own[:, BEFORE] = rows[:, 0] + (position - 1) * len(states)
+            if self._leads_on(position):
+                own[:, AFTER] = rows[:, 1] + self.layer_after(position) * len(states)
+        return table, np.repeat(np.arange(layers), len(states))
+
+    def _every_block(self, max_cycle: int, listed: int, budget: Budget) -> Iterator[Block]:
+        gives = self.columns.gives
+        cycles = routes.cycles(gives, max_cycle, budget.spend) if max_cycle > 1 else ()
+        cycles = self._gather(cycles, False, budget)
+        chains = self._gather(routes.chains(gives, listed, budget.spend), True, budget)
+        for chain, parts in enumerate((cycles, chains)):
+            for part in parts:
+                budget.spend(2 * part.size)
+                yield self.columns.whole(part, bool(chain))
+
+        def reserve(entries: int) -> None:
+            budget.reserve(entries, chain=True)
+            budget.spend(entries)
+
+        yield from self.layers.every_step(self.positions, self.is_open, reserve)
+
+    def _gather(self, found: Iterable[Ints], chain: bool, budget: Budget) -> list[Ints]:
         """Routes of one length at a time, in parts whose choices of donors are quick to value."""
-        option = "max_chain" if chain else "max_cycle"
         by_length = defaultdict(list)
         for part in found:
-            self._reserve(part.size, option)
+            budget.reserve(part.size, chain)
             by_length[part.shape[1]].append(part)
         parts = []
-        most_choices = float(np.diff(self._arc_starts).max(initial=1))
         for length in sorted(by_length):
             every = np.concatenate(by_length.pop(length))
             arcs = np.full(len(every), float(length))
-            if most_choices > 1:
-                arcs *= np.diff(self._arc_starts)[self._arcs_of(every, chain)].prod(1, dtype=float)
-                self._reserve(arcs.max(initial=0), option)
+            if self.columns.has_choices:
+                arcs *= self.columns.choices(every, chain)
+                budget.reserve(arcs.max(initial=0), chain)
             parts += np.split(every, np.flatnonzero(np.diff(arcs.cumsum() // _ARCS_AT_ONCE)) + 1)
         return parts
-
-    def _arcs_of(self, members: Ints, chain: bool) -> Ints:
-        stops = members if chain else np.column_stack([members, members[:, 0]])
-        return self._arc_keys.searchsorted(stops[:, :-1] * len(self.graph.patients) + stops[:, 1:])
-
-    def _spend(self, work: int) -> None:
-        self._work += work
-        if self._work > _WORK_BEFORE_STOPPING:
-            self._deadline.check()
-
-    def _reserve(self, entries: float, option: str) -> None:
-        self._entries[option] += entries
-        if sum(self._entries.values()) * _BYTES_PER_ENTRY > self._deadline.memory:
-            worst = max(self._entries, key=self._entries.__getitem__)
-            what = "cycles" if worst == "max_cycle" else "chains"
-            raise MechanismError(
-                f"With {worst} {self._limits[worst]} this pool has too many possible {what} for "
-                f"the {self._deadline.memory / 2**30:.1f} GB of memory that is free. Lower {worst}."
-            )
-
-    def _steps(self) -> Iterator[Block]:
-        """For each position in a chain, the arcs that some chain could make there."""
-        graph = self.graph
-        if self._steps_from > self._max_chain:
-            return
-        layers: list[Ints] = []
-        givers = np.arange(len(graph.patients), graph.members)
-        while len(layers) < self._max_chain and graph.gives[givers].any():
-            # Three entries for each step, and a row for each donor.
-            self._reserve(3 * int(graph.gives[givers].sum()) + len(graph.donors), "max_chain")
-            layers.append(givers)
-            givers = np.flatnonzero(graph.gives[givers].any(axis=0))
-        if len(layers) < self._steps_from:
-            return
-        for step, givers in enumerate(layers):
-            self._spend(len(graph.giver))
-            at = np.flatnonzero(np.isin(graph.source, givers) & (graph.source != graph.receiver))
-            owner, closers = self._closers(graph.receiver[at])
-            batch = Batch(graph, at[owner, None], closers, step)
-            before, after = self._states(batch)
-            keys = before * len(graph.donors) + after
-            order = np.argsort(keys, kind="stable")
-            yield self._best(Batch(graph, batch.arcs[order], closers[order], step), keys[order])
-
-    def _states(self, steps: Batch) -> tuple[Ints, Ints]:
-        """Who holds a chain before and after each step."""
-        if self._by_donor:
-            return steps.donors[:, 0], steps.next_donors[:, 0]
-        return self.graph.source[steps.arcs[:, 0]], steps.patients[:, 0]
-
-    def _closers(self, patients: Ints) -> tuple[Ints, Ints]:
-        """The donors who could give next for each patient; just the first if it cannot matter."""
-        if not self._by_donor:
-            return np.arange(len(patients)), self._donor_order[self._donor_starts[patients]]
-        owner, at = spread(self._donor_starts, patients)
-        return owner, self._donor_order[at]
-
-    def _best_donors(self, members: Ints, chain: bool) -> Block:
-        """Each route with its best choice of donors, which affects no other exchange."""
-        graph = self.graph
-        route, arcs = np.arange(len(members)), np.empty((len(members), 0), dtype=np.intp)
-        for arc in self._arcs_of(members, chain).T:
-            owner, at = spread(self._arc_starts, arc[route])
-            route, arcs = route[owner], np.column_stack([arcs[owner], self._arc_order[at]])
-        self._spend(2 * arcs.size)
-        if graph.modest.any() and (chain or members.shape[1] > 1):
-            refused = graph.modest[arcs] & graph.right_lobe[np.roll(arcs, -1, axis=1)]
-            agreed = ~refused[:, : -1 if chain else None].any(axis=1)
-            route, arcs = route[agreed], arcs[agreed]
-        if not chain:
-            return self._best(Batch(graph, arcs), route)
-        owner, closers = self._closers(graph.receiver[arcs[:, -1]])
-        return self._best(Batch(graph, arcs[owner], closers), route[owner])
-
-    def _best(self, batch: Batch, groups: Ints) -> Block:
-        coefficients = np.empty((len(self.objectives), len(groups)))
-        for row, objective in zip(coefficients, self.objectives, strict=True):
-            row[:] = objective.coefficients(batch)
-        clear = -self.graph.review[batch.arcs].sum(axis=1, dtype=float)
-        scores = self.graph.score[batch.arcs].sum(axis=1)
-        return Block(batch, coefficients).take(best_of_each(groups, [*coefficients, clear, scores]))

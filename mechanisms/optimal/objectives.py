@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from mechanisms.errors import MechanismError
 from mechanisms.optimal.arrays import Flags, Floats, Ints
-from mechanisms.optimal.graph import CompatibilityGraph, CycleOrChain
+from mechanisms.optimal.graph import NOBODY, CompatibilityGraph, CycleOrChain
 from mechanisms.optimal.released import formerly
 
 
@@ -52,13 +52,29 @@ class Batch:
     def exchanges(self) -> list[CycleOrChain]:
         donors, patients = self.graph.donors, self.graph.patients
         rows = zip(self.donors.tolist(), self.patients.tolist(), strict=True)
+        closers = (
+            np.full(len(self.arcs), NOBODY) if self.closing_donors is None else self.closing_donors
+        )
         return [
             CycleOrChain(
                 tuple((donors[d], patients[p]) for d, p in zip(givers, receivers, strict=True)),
-                None if self.closing_donors is None else donors[self.closing_donors[row]],
+                None if closers[row] == NOBODY else donors[closers[row]],
             )
             for row, (givers, receivers) in enumerate(rows)
         ]
+
+
+@dataclass(frozen=True)
+class Linear:
+    """An objective as a sum over arcs, which lets columns be priced without listing them.
+
+    Each arc counts its `worth` times a factor: `in_cycle(graph, length)` in a cycle, and
+    `in_chain(graph, step)` in a chain. Those hold wherever `by_steps_from` gives a length.
+    """
+
+    worth: Callable[[CompatibilityGraph], ArrayLike]
+    in_cycle: Callable[[CompatibilityGraph, int], float] = lambda graph, length: 1
+    in_chain: Callable[[CompatibilityGraph, int], float] = lambda graph, step: 1
 
 
 @formerly(per_gift="per_transplant", merits="coefficients")
@@ -68,7 +84,8 @@ class Objective:
 
     Listing every long chain is slow. So `by_steps_from` may name the length from which a chain
     is worth the sum of its steps; `value` is then asked for those steps instead. `by_donor` says
-    that a transplant's value may depend on who gives next.
+    that a transplant's value may depend on who gives next, and `ignores_position` that steps from
+    that length on are worth the same at any position, which lets chains be unlimited.
     """
 
     name: str
@@ -76,6 +93,8 @@ class Objective:
     minimise: bool = False
     by_steps_from: Callable[[CompatibilityGraph], int | None] = lambda graph: None
     by_donor: bool = True
+    ignores_position: Callable[[CompatibilityGraph], bool] = lambda graph: False
+    linear: Linear | None = None
 
     @classmethod
     def per_transplant(
@@ -84,8 +103,18 @@ class Objective:
         values: Callable[[CompatibilityGraph], Floats | Flags],
         minimise: bool = False,
     ) -> "Objective":
-        """The sum over a plan's arcs of `values(graph)`, which has an entry for each transplant."""
-        return _additive(name, lambda it: values(it.graph)[it.arcs].sum(axis=1), minimise)
+        """The sum over a plan's transplants of `values(graph)`, which has an entry for each arc."""
+        return _additive(
+            name, lambda it: values(it.graph)[it.arcs].sum(axis=1), Linear(values), minimise
+        )
+
+    @classmethod
+    def per_patient(
+        cls, name: str, values: Callable[[CompatibilityGraph], Floats | Flags]
+    ) -> "Objective":
+        """The sum of `values(graph)`, which has an entry for each patient, over those served."""
+        linear = Linear(lambda graph: values(graph)[graph.receiver])
+        return _additive(name, lambda it: values(it.graph)[it.patients].sum(axis=1), linear)
 
     @classmethod
     def per_exchange(
@@ -101,40 +130,63 @@ class Objective:
     def coefficients(self, batch: Batch) -> Floats:
         """The batch's values, signed so that more is better."""
         values = np.broadcast_to(np.asarray(self.value(batch), dtype=float), len(batch.arcs))
+        self.require_finite(values)
+        return -values if self.minimise else values
+
+    def require_finite(self, values: Floats) -> None:
         if not np.isfinite(values).all():
             raise MechanismError(
                 f"Objective {self.name} gave a value that is not a finite number. "
                 "Check the scores or the function behind it."
             )
-        return -values if self.minimise else values
 
 
-def _additive(name: str, value: Callable[[Batch], ArrayLike], minimise: bool = False) -> Objective:
-    return Objective(name, value, minimise, lambda graph: 1, by_donor=False)
+def _always(graph: CompatibilityGraph) -> bool:
+    return True
 
 
-def _expected(name: str, worth: Callable[[Batch], Floats]) -> Objective:
+def _additive(
+    name: str, value: Callable[[Batch], ArrayLike], linear: Linear, minimise: bool = False
+) -> Objective:
+    return Objective(name, value, minimise, lambda graph: 1, False, _always, linear)
+
+
+def _expected(name: str, worth: Callable[[CompatibilityGraph], ArrayLike]) -> Objective:
     def value(batch: Batch) -> ArrayLike:
         chance = batch.graph.success[batch.arcs]
+        each = np.broadcast_to(worth(batch.graph), len(batch.graph.success))[batch.arcs]
         if batch.step is not None:
-            return (worth(batch) * chance ** (batch.step + 1))[:, 0]
+            return np.asarray(each * chance ** (batch.step + 1))[:, 0]
         reached = chance.cumprod(axis=1)
         counted = reached if batch.is_chain else reached[:, -1:]
-        return np.asarray((worth(batch) * counted).sum(axis=1))
+        return np.asarray((each * counted).sum(axis=1))
 
     def by_steps_from(graph: CompatibilityGraph) -> int | None:
         return 1 if (graph.success == graph.success[:1]).all() else None
 
-    return Objective(name, value, by_steps_from=by_steps_from, by_donor=False)
+    def certain(graph: CompatibilityGraph) -> bool:
+        return bool((graph.success == 1).all())
+
+    linear = Linear(
+        worth,
+        lambda graph, length: float(graph.success[0] ** length),
+        lambda graph, step: float(graph.success[0] ** (step + 1)),
+    )
+    return Objective(name, value, False, by_steps_from, False, certain, linear)
 
 
-def _short(name: str, value: Callable[[Batch], ArrayLike], minimise: bool = False) -> Objective:
+def _short(
+    name: str,
+    value: Callable[[Batch], ArrayLike],
+    minimise: bool = False,
+    linear: Linear | None = None,
+) -> Objective:
     """An objective to which only cycles of up to three and chains of up to two matter."""
 
     def limited(batch: Batch) -> ArrayLike:
         return value(batch) if batch.step is None and batch.length + batch.is_chain <= 3 else 0
 
-    return Objective(name, limited, minimise, lambda graph: 3, by_donor=False)
+    return Objective(name, limited, minimise, lambda graph: 3, False, _always, linear)
 
 
 def _is_three_way(batch: Batch) -> bool:
@@ -157,30 +209,41 @@ def _effective_two_way(batch: Batch) -> ArrayLike:
 
 
 def _uk_score(batch: Batch) -> ArrayLike:
-    age = batch.graph.age
+    age = np.append(batch.graph.age, np.nan)  # NOBODY gives for an orphan
     gap = np.abs(age[batch.donors] - age[batch.next_donors])
     # The margin keeps ages such as 52.2 and 32.2 exactly 20 apart.
     points = np.where(np.isnan(gap), 0, 3 * (gap <= 20 + 1e-9) + (70 - gap) ** 2 * 1e-5)
     return np.asarray((batch.graph.score[batch.arcs] + points).sum(axis=1))
 
 
+def among(name: str, patients: Ints) -> Objective:
+    """How many of these patients are transplanted."""
+    return Objective.per_patient(name, lambda it: np.isin(np.arange(len(it.patients)), patients))
+
+
+_ONE_EACH = Linear(lambda graph: 1, lambda graph, length: 1 / length, lambda graph, step: not step)
+_THREE_WAYS = Linear(
+    lambda graph: 1, lambda graph, length: (length == 3) / 3, lambda graph, step: 0
+)
+
 OBJECTIVES = {
     objective.name: objective
     for objective in (
-        _additive("transplants", lambda batch: batch.length),
+        _additive("transplants", lambda batch: batch.length, Linear(lambda graph: 1)),
         Objective.per_transplant("score", lambda graph: graph.score),
-        _expected("expected-transplants", lambda batch: np.ones(batch.arcs.shape)),
-        _expected("expected-score", lambda batch: batch.graph.score[batch.arcs]),
-        _additive("sensitised", lambda it: it.graph.sensitised[it.patients].sum(axis=1)),
+        _expected("expected-transplants", lambda graph: 1),
+        _expected("expected-score", lambda graph: graph.score),
+        Objective.per_patient("sensitised", lambda graph: graph.sensitised),
         Objective.per_transplant("identical-blood", lambda graph: graph.same_blood),
         Objective.per_transplant(
             "fewest-right-lobes", lambda graph: graph.right_lobe, minimise=True
         ),
-        _additive("shortest", lambda batch: not batch.step),
+        Objective.per_transplant("fewest-reviews", lambda graph: graph.review, minimise=True),
+        _additive("shortest", lambda batch: not batch.step, _ONE_EACH),
         _short("effective-two-ways", _effective_two_way),
-        _short("fewest-three-ways", _is_three_way, minimise=True),
+        _short("fewest-three-ways", _is_three_way, True, _THREE_WAYS),
         _short("back-arcs", _back_arcs),
-        Objective("uk-score", _uk_score, by_steps_from=lambda graph: 1),
+        Objective("uk-score", _uk_score, by_steps_from=lambda graph: 1, ignores_position=_always),
     )
 }
 

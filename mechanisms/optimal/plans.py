@@ -8,12 +8,23 @@ import numpy as np
 
 from mechanisms.errors import MechanismError
 from mechanisms.optimal.arrays import Ints
+from mechanisms.optimal.constraints import Constraints
 from mechanisms.optimal.deadline import Deadline
+from mechanisms.optimal.generation import PricedLevel, PricedSpace
 from mechanisms.optimal.graph import CompatibilityGraph, CycleOrChain
-from mechanisms.optimal.model import ChainLimit, Model, build_model
-from mechanisms.optimal.objectives import Objective, objective_named
+from mechanisms.optimal.model import ChainLimit, Model
+from mechanisms.optimal.objectives import Objective, among, objective_named
+from mechanisms.optimal.polishing import polished
+from mechanisms.optimal.pricing import Pricer, pays_to_price
 from mechanisms.optimal.released import formerly
-from mechanisms.optimal.search import Level, Space
+from mechanisms.optimal.search import Level
+from mechanisms.optimal.space import Space
+
+ORPHANS = "orphans"
+_RESERVE = 0.15  # of a time limit, for the objectives after one that it stops
+_PATIENCE = 30
+_QUICK_TO_POLISH = 2_000_000  # entries
+_MOMENT = 0.15  # seconds for each objective, after a stop that left no time
 
 
 @dataclass(frozen=True)
@@ -49,23 +60,33 @@ def optimal(
     *,
     require: Iterable[str] = (),
     alternatives: int = 0,
+    constraints: Constraints | None = None,
     deadline: Deadline | None = None,
 ) -> Plan:
     """The cycles and chains that are best by the first objective, then by the second, and so on.
 
-    `max_chain` counts patients. Every patient in `require` is transplanted, or MechanismError
-    names those who cannot be. After a stop or Ctrl-C the best plan so far is returned, unproven.
+    `max_chain` counts patients, and may be "unlimited". As many orphans as can be are served
+    before any objective. Every patient in `require` is transplanted, or MechanismError names
+    those who cannot be. After a stop or Ctrl-C the best plan so far is returned, unproven.
 
-    The problem is NP-hard for cycles of three (Abraham, Blum and Sandholm, EC 2007).
+    The problem is NP-hard for cycles of three (Abraham, Blum and Sandholm, EC 2007), so the time
+    is exponential at worst.
+
+    >>> graph = CompatibilityGraph.of({"n": ["a"], "a": ["b"], "b": []}, {"n": None})
+    >>> optimal(graph, max_chain="unlimited").exchanges
+    (CycleOrChain(transplants=(('n', 'a'), ('a', 'b')), closing_donor='b'),)
     """
     deadline = deadline or Deadline()
-    chosen = [objective_named(each) if isinstance(each, str) else each for each in objectives]
-    if not chosen:
-        raise MechanismError("Give at least one objective, such as transplants.")
+    chosen, required = objectives_for(graph, objectives), required_patients(graph, require)
     with deadline.guarding():
-        model = build_model(graph, chosen, max_cycle, max_chain, deadline)
-        space, start = _requiring(model, list(dict.fromkeys(require)), deadline)
-        ladder = _Ladder(model, space, deadline)
+        counted = [*chosen, among("required pairs", required)] if len(required) else chosen
+        model = Model(graph, counted, max_cycle, max_chain, constraints)
+        # The rows that tell alternatives apart are no sums over arcs, so they cannot be priced.
+        pricer = Pricer(model) if not alternatives and pays_to_price(model) else None
+        if pricer is None:
+            model.list_columns(deadline)
+        start = _requiring(model, pricer, required, deadline)
+        ladder = _Ladder(model, chosen, _space_of(model, pricer), deadline)
         best = ladder.climb(start)
         assert best is not None  # `start` is a plan
         others: list[Plan] = []
@@ -79,30 +100,56 @@ def optimal(
     return replace(best, alternatives=tuple(others))
 
 
-def _requiring(model: Model, required: list[str], deadline: Deadline) -> tuple[Space, Ints]:
-    """The plans that transplant these patients, and one of them."""
-    program, patients = model.program(), model.graph.patients
-    if not required:
-        return Space.whole(program), model.direct_plan
-    if strangers := [id for id in required if id not in patients]:
+def objectives_for(
+    graph: CompatibilityGraph, objectives: Sequence[str | Objective]
+) -> list[Objective]:
+    chosen = [objective_named(each) if isinstance(each, str) else each for each in objectives]
+    if not chosen:
+        raise MechanismError("Give at least one objective, such as transplants.")
+    return [among(ORPHANS, graph.orphans), *chosen] if len(graph.orphans) else chosen
+
+
+def required_patients(graph: CompatibilityGraph, require: Iterable[str]) -> Ints:
+    ids = list(dict.fromkeys(require))
+    if strangers := [id for id in ids if id not in graph.patients]:
         raise MechanismError(f"{_names(strangers)} cannot be required: there is no such patient.")
-    rows = np.array([patients.index(id) for id in required])
-    counts = program.uses(np.isin(np.arange(program.members), rows))
-    level = Level(Space.whole(program), counts, model.direct_plan, "required pairs").solve(deadline)
-    plan = level.plan
+    return np.array([graph.patients.index(id) for id in ids], dtype=np.intp)
+
+
+def _space_of(model: Model, pricer: Pricer | None) -> Space | PricedSpace:
+    return Space.whole(model.program()) if pricer is None else PricedSpace(pricer)
+
+
+def _level(
+    model: Model, space: Space | PricedSpace, index: int, start: Ints | None
+) -> Level | PricedLevel:
+    if isinstance(space, PricedSpace):
+        assert start is not None
+        return PricedLevel(space, index, start)
+    objective = model.objectives[index]
+    return Level(space, model.coefficients[index], start, objective.name, objective.sign)
+
+
+def _requiring(model: Model, pricer: Pricer | None, rows: Ints, deadline: Deadline) -> Ints:
+    """Make the model require these patients, and give a plan that transplants them."""
+    if not len(rows):
+        return model.direct_plan
+    level = _level(model, _space_of(model, pricer), len(model.objectives) - 1, model.direct_plan)
+    plan = level.solve(deadline).plan
     assert plan is not None
-    served = program.activity(plan)[rows] > 0
+    served = model.members_of(plan)[rows]
     if served.all():
-        lower = program.lower.copy()
-        lower[rows] = 1
-        return Space.whole(replace(program, lower=lower)), plan
+        model.required = rows
+        return plan
+    required = [model.graph.patients[row] for row in rows]
     missing = [id for id, done in zip(required, served, strict=True) if not done]
     if not level.proven or not model.complete:
         raise MechanismError(
             f"The search was stopped before it found a plan with required {_names(missing)}. "
             "Give it more time."
         )
-    alone = [id for id, row in zip(required, rows, strict=True) if row not in program.row]
+    listed = level.space.program.row
+    alone = [id for id, row in zip(required, rows, strict=True) if not pricer and row not in listed]
     if alone or len(required) == 1:
         raise MechanismError(
             f"No plan within the limits transplants required {_names(alone or missing)}. "
@@ -121,29 +168,52 @@ def _names(ids: list[str]) -> str:
 class _Ladder:
     """`spaces[k]` holds the plans that tie with the latest on the first k objectives."""
 
-    def __init__(self, model: Model, space: Space, deadline: Deadline) -> None:
-        self.model, self.deadline = model, deadline
+    def __init__(
+        self,
+        model: Model,
+        objectives: Sequence[Objective],
+        space: Space | PricedSpace,
+        deadline: Deadline,
+    ) -> None:
+        self.model, self.objectives, self.deadline = model, objectives, deadline
         self.spaces = [space]
         self.found: list[Ints] = []
+        seconds = deadline.seconds_left()
+        self._reserve = _RESERVE * seconds if 0 < seconds < math.inf else 0
 
     def climb(self, plan: Ints | None) -> Plan | None:
         """The best plan of the last space that has not been found before."""
-        model = self.model
         while True:
-            depth = len(self.spaces) - 1
-            space = self.spaces[-1]
-            if plan is None:
-                for earlier in self.found:
-                    space = self._without(space, earlier)
-            objective = model.objectives[depth]
-            level = Level(space, model.coefficients[depth], plan, objective.name, objective.sign)
-            plan = level.solve(self.deadline).plan
-            if plan is None:
+            depth, space = len(self.spaces) - 1, self.spaces[-1]
+            is_last = depth + 1 == len(self.objectives)
+            for earlier in self.found if plan is None else ():
+                assert isinstance(space, Space)
+                space = self._without(space, earlier)
+            self.deadline.reserve = 0 if is_last else self._reserve
+            level = _level(self.model, space, depth, plan).solve(self.deadline)
+            if (plan := level.plan) is None:
                 return None
-            if not level.proven or depth + 1 == len(model.objectives):
+            if not level.proven and not is_last:
+                plan = self._polished(level.space, depth, plan)
+            if not level.proven or is_last:
                 self.found.append(plan)
-                return self._describe(plan, depth, level)
+                return self._describe(plan, depth, level, space)
             self.spaces.append(level.held())
+
+    def _polished(self, space: Space, depth: int, plan: Ints) -> Ints:
+        """A stopped objective must not leave the later ones to chance."""
+        deadline, columns = self.deadline, space.locate(plan)
+        if deadline.reserve and not (deadline.requested or deadline.interrupted):
+            overtime, patience = deadline.overtime(), _PATIENCE
+        elif len(space.program.row) < _QUICK_TO_POLISH:
+            overtime, patience = Deadline(seconds_left=lambda: _MOMENT), 0
+        else:
+            return plan
+        assert columns is not None
+        values = self.model.coefficients[depth : len(self.objectives), space.ids]
+        return np.sort(
+            space.ids[polished(space.program, list(values), columns, overtime, patience)]
+        )
 
     def next_best(self) -> Plan | None:
         """It ties with the latest on as many objectives as any plan can."""
@@ -160,20 +230,19 @@ class _Ladder:
         entries = beside - np.isin(space.ids, self.model.same_route(plan)).astype(float)
         return replace(space, program=program.with_row(entries, lower=1 - len(plan)))
 
-    def _describe(self, plan: Ints, depth: int, level: Level) -> Plan:
+    def _describe(
+        self, plan: Ints, depth: int, level: Level | PricedLevel, space: Space | PricedSpace
+    ) -> Plan:
         model, values = self.model, []
-        proven = level.proven and model.complete
-        for index, (objective, coefficients) in enumerate(
-            zip(model.objectives, model.coefficients, strict=True)
-        ):
-            bound = value = math.fsum(coefficients[plan].tolist())
+        for index, objective in enumerate(self.objectives):
+            bound = value = math.fsum(model.coefficients[index, plan].tolist())
             if index == depth and not level.proven:
                 bound = max(level.bound, value)
             elif index > depth:
-                bound = Level(level.space, coefficients, None, objective.name).bound
+                bound = _level(model, space, index, plan).bound
             known = _tidy(objective.sign * bound) if model.complete else None
             values.append(Value(objective.name, _tidy(objective.sign * value), known))
-        return Plan(model.exchanges(plan), tuple(values), proven)
+        return Plan(model.exchanges(plan), tuple(values), level.proven and model.complete)
 
 
 def _tidy(number: float) -> float:

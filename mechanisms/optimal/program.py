@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mechanisms.optimal.arrays import Flags, Floats, Ints, group_starts, spread, totals
+from mechanisms.optimal.steps import Steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Program:
     row: Ints
     column: Ints
     entry: Floats
+    steps: Steps | None = None
 
     @property
     def rows(self) -> int:
@@ -45,7 +47,19 @@ class Program:
         entries = self.entry[at] if amounts is None else self.entry[at] * amounts[owner]
         return totals(self.row[at], entries, self.rows)
 
-    def allows(self, chosen: Ints, slack: float = 1e-7) -> bool:
+    @property
+    def is_open(self) -> bool:
+        """Whether its rows alone allow more than its plans; see `Steps`."""
+        return self.steps is not None and self.steps.open_from is not None
+
+    def allows(self, chosen: Ints) -> bool:
+        return self.meets_rows(chosen) and (self.steps is None or self.steps.allows(chosen))
+
+    def without_limit(self) -> "Program":
+        """With open steps free to form chains of any length."""
+        return replace(self, steps=self.steps and replace(self.steps, limit=None))
+
+    def meets_rows(self, chosen: Ints, slack: float = 1e-7) -> bool:
         activity = self.activity(chosen)
         return bool(((self.lower - slack <= activity) & (activity <= self.upper + slack)).all())
 
@@ -55,9 +69,8 @@ class Program:
 
     def take(self, columns: Ints) -> "Program":
         owner, at = spread(self.starts, columns)
-        return replace(
-            self, columns=len(columns), row=self.row[at], column=owner, entry=self.entry[at]
-        )
+        row, entry, steps = self.row[at], self.entry[at], self.steps and self.steps.take(columns)
+        return replace(self, columns=len(columns), row=row, column=owner, entry=entry, steps=steps)
 
     def with_rows(
         self, row: Ints, column: Ints, entry: Floats, lower: Floats, upper: Floats

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mechanisms.optimal import highs
-from mechanisms.optimal.arrays import Floats, Ints, spread
+from mechanisms.optimal.arrays import Floats, Ints, scatter, spread
 from mechanisms.optimal.cuts import with_cuts
 from mechanisms.optimal.deadline import Deadline
 from mechanisms.optimal.program import Program
@@ -62,9 +62,18 @@ class Relaxation:
 
 
 def relax(
-    program: Program, objective: Floats, start: Ints, deadline: Deadline, cutoff: float = -np.inf
+    program: Program,
+    objective: Floats,
+    start: Ints,
+    deadline: Deadline,
+    cutoff: float = -np.inf,
+    rough: bool = False,
 ) -> Relaxation:
-    """Solve on a few columns, and price in more until none pays or the bound is below `cutoff`."""
+    """Solve by column generation, until no reduced cost is positive or the bound is below `cutoff`.
+
+    A `rough` solve is one quick pass on the columns of `start`.
+    """
+    once = rough
     scale = float(np.abs(objective).max(initial=0)) or 1.0
     largest = np.ones(program.rows)
     np.maximum.at(largest, program.row, np.abs(program.entry))
@@ -72,10 +81,10 @@ def relax(
     chosen = np.zeros(program.columns, dtype=bool)
     chosen[start] = True
     # From a cold start, rough prices are enough to pick columns by until few are left to pick.
-    rough = len(start) < program.members
-    if program.columns <= 2 * program.rows + 2500:
+    rough = once or len(start) < program.members
+    if not once and program.columns <= 2 * program.rows + 2500:
         chosen[:], rough = True, False
-    elif rough:
+    elif rough and not once:
         chosen[best_per_row(program, objective / scale, np.flatnonzero(~chosen), 1)] = True
     while True:
         working = np.flatnonzero(chosen)
@@ -84,7 +93,7 @@ def relax(
         duals[np.isinf(np.where(duals > 0, program.upper, program.lower))] = 0
         reduced = objective - program.prices(duals)
         bound = _safe_bound(program, objective, duals, reduced)
-        if bound < cutoff:
+        if bound < cutoff or once:
             break
         paying = int(np.count_nonzero(reduced[~chosen] > 1e-7 * scale))
         if paying or rough:
@@ -112,13 +121,6 @@ def tighten(
             break
         relaxation = relax(program, objective, relaxation.working, deadline, cutoff)
     return relaxation
-
-
-def scatter(columns: Ints) -> Floats:
-    """A fixed number from 0 to 1 for each column, to break ties without favouring any region."""
-    mixed = (columns.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
-    return np.asarray(mixed >> np.uint64(11), dtype=np.float64) / 2.0**53
 
 
 def _safe_bound(program: Program, objective: Floats, duals: Floats, reduced: Floats) -> float:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from mechanisms.optimal.arrays import Flags, Ints
-from mechanisms.optimal.graph import CompatibilityGraph
 
 _CELLS_AT_ONCE = 1 << 20
 
@@ -13,10 +12,20 @@ _CELLS_AT_ONCE = 1 << 20
 Spend = Callable[[int], None]
 
 
-def cycles(graph: CompatibilityGraph, longest: int, spend: Spend) -> Iterator[Ints]:
+def reachable(gives: Flags) -> int:
+    """How many patients a chain could reach. `gives` is as in `CompatibilityGraph`."""
+    size = gives.shape[1]
+    reached = new = gives[size:].any(axis=0)
+    while new.any():
+        new = gives[:size][new].any(axis=0) & ~reached
+        reached = reached | new
+    return int(np.count_nonzero(reached))
+
+
+def cycles(gives: Flags, longest: int, spend: Spend) -> Iterator[Ints]:
     """Every cycle of two or more, once: from its first patient."""
-    size = len(graph.patients)
-    gives = graph.gives[:size]
+    size = gives.shape[1]
+    gives = gives[:size]
     takes = np.ascontiguousarray(gives.T)
     for start in range(size):
         # home[k] holds the later patients from whom k + 1 arcs or fewer can lead back.
@@ -33,11 +42,11 @@ def cycles(graph: CompatibilityGraph, longest: int, spend: Spend) -> Iterator[In
             yield paths[takes[start][paths[:, -1]]]
 
 
-def chains(graph: CompatibilityGraph, longest: int, spend: Spend) -> Iterator[Ints]:
+def chains(gives: Flags, longest: int, spend: Spend) -> Iterator[Ints]:
     """Every chain: its non-directed donor, then its patients."""
-    patients = np.arange(len(graph.patients))
-    starts = np.arange(len(patients), graph.members)[:, None]
-    return _paths(graph.gives, starts, [patients] * longest, spend)
+    patients = np.arange(gives.shape[1])
+    starts = np.arange(len(patients), len(gives))[:, None]
+    return _paths(gives, starts, [patients] * longest, spend)
 
 
 def _paths(gives: Flags, starts: Ints, stages: list[Ints], spend: Spend) -> Iterator[Ints]:

@@ -1,44 +1,30 @@
 """Maximising one objective with proof, and holding it while the next is maximised."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from mechanisms.optimal import dive, highs
 from mechanisms.optimal.arrays import Floats, Ints
+from mechanisms.optimal.budget import BYTES_PER_ENTRY
+from mechanisms.optimal.chains import unrolled
 from mechanisms.optimal.deadline import Deadline
+from mechanisms.optimal.patching import patched
 from mechanisms.optimal.program import Program
 from mechanisms.optimal.relaxation import Relaxation, relax, tighten
 from mechanisms.optimal.scale import Scaled
+from mechanisms.optimal.space import Space
+from mechanisms.optimal.steps import POSITION
+
+__all__ = ["Level", "Space"]
 
 _QUICK_TO_PROVE = 1500  # columns
 _SLOW_TO_PROVE = 10_000
 _MOST_DIVES = 6
-
-
-@dataclass(frozen=True, eq=False)
-class Space:
-    """The plans still in question: a program on some of a model's columns, which `ids` names."""
-
-    ids: Ints
-    program: Program
-
-    @classmethod
-    def whole(cls, program: Program) -> "Space":
-        return cls(np.arange(program.columns), program)
-
-    def with_row(self, entries: Floats, lower: float, upper: float = np.inf) -> "Space":
-        """`entries` has one for each of the model's columns."""
-        return replace(self, program=self.program.with_row(entries[self.ids], lower, upper))
-
-    def rough_bound(self, values: Floats) -> float:
-        """Without solving: no member is worth more than its share of its best column."""
-        program = self.program
-        shares = values[self.ids] / program.uses(np.ones(program.members, dtype=bool))
-        best = np.zeros(program.rows)
-        np.maximum.at(best, program.row, shares[program.column])
-        return math.fsum(best[: program.members].tolist()) * (1 + 1e-12)
+_MOST_NODES = 100
+_SLOW_TO_RELAX = 50_000
+_FIRST_LIMIT = 3
 
 
 class Level:
@@ -51,9 +37,9 @@ class Level:
     def __init__(
         self, space: Space, values: Floats, start: Ints | None, name: str, sign: int = 1
     ) -> None:
-        """Progress is reported under `name`, with the values times `sign`."""
+        """Progress is reported under `name`, unless that is empty, with the values times `sign`."""
         self.space, self.proven = space, False
-        self._name, self._sign = name, sign
+        self._values, self._name, self._sign = values, name, sign
         self._scaled = Scaled.of(values[space.ids])
         self._objective = self._scaled.objective
         self._ceiling = self._scaled.floor(space.rough_bound(values) / self._scaled.unit)
@@ -61,8 +47,8 @@ class Level:
         self._best: Ints | None = None
         self._worth = self._least - 1
         self._root: Relaxation | None = None
-        if start is not None and np.isin(start, space.ids).all():
-            self._offer(space.ids.searchsorted(start))
+        self._by_position: Level | None = None
+        self._offer(space.locate(start))
 
     @property
     def plan(self) -> Ints | None:
@@ -72,10 +58,15 @@ class Level:
     def bound(self) -> float:
         return self._ceiling * self._scaled.unit
 
-    def solve(self, deadline: Deadline) -> "Level":
+    def solve(self, deadline: Deadline, most: float = np.inf, quick: bool = False) -> "Level":
+        """Search, knowing that no plan is worth more than `most`.
+
+        A `quick` search makes one attempt, and may end unproven though it was not stopped.
+        """
+        self._lower_ceiling(most)
         with deadline.until_stopped():
-            self._search(deadline)
-            self.proven = True
+            self._search(deadline, quick)
+            self.proven = self._closed
         if not self.proven:
             start = np.empty(0, dtype=np.intp) if self._best is None else self._best
             self._offer(dive.filled(self.space.program, self._objective, start))
@@ -83,12 +74,12 @@ class Level:
 
     def held(self) -> Space:
         """The plans that are as good as the proven best."""
+        if self._by_position is not None:
+            return self._by_position.held()
         scaled, space = self._scaled, self.space
-        lower = self._worth if scaled.whole else self._worth - scaled.step
-        upper = self._worth if scaled.whole else np.inf
-        columns, program, least = np.arange(len(space.ids)), space.program, self._least
+        lower, upper = self._tie, self._worth if scaled.whole else np.inf
+        (columns, program), least = self._within(lower), self._least
         if self._root is not None:
-            columns, program = self._root.within(lower)
             least = max(least, self._root.least(program, columns))
         # Often the narrowed program has no worse plan, and is easier without the row.
         if least < (lower - 0.5 if scaled.whole else lower):
@@ -99,28 +90,127 @@ class Level:
     def _closed(self) -> bool:
         return self._ceiling < self._worth + self._scaled.step
 
-    def _offer(self, plan: Ints | None) -> None:
-        if plan is not None and self.space.program.allows(plan):
-            worth = math.fsum(self._objective[plan].tolist())
-            if worth > self._worth:
-                self._best, self._worth = plan, worth
+    @property
+    def _tie(self) -> float:
+        """The least that a plan as good as the best so far is worth."""
+        return self._worth if self._scaled.whole else self._worth - self._scaled.step
 
-    def _search(self, deadline: Deadline) -> None:
-        if self._closed and (self._best is None or not self._objective.any()):
+    def _within(self, target: float) -> tuple[Ints, Program]:
+        """Reduced-cost fixing, as in `Relaxation.within`, with the space's own limit on chains."""
+        program = self.space.program
+        if self._root is None:
+            return np.arange(program.columns), program
+        columns, fixed = self._root.within(target)
+        return columns, replace(fixed, steps=program.steps and program.steps.take(columns))
+
+    def _lower_ceiling(self, most: float) -> None:
+        if most < np.inf:
+            ceiling = most / self._scaled.unit
+            ceiling = math.floor(ceiling + 1e-6) if self._scaled.whole else ceiling
+            self._ceiling = min(self._ceiling, ceiling)
+
+    def _offer(self, plan: Ints | None) -> None:
+        program = self.space.program
+        if plan is None or not program.meets_rows(plan):
+            return
+        plan = patched(program, self._objective, plan)
+        worth = math.fsum(self._objective[plan].tolist())
+        if worth > self._worth and program.allows(plan):
+            self._best, self._worth = plan, worth
+
+    def _level(self, space: Space) -> "Level":
+        return Level(space, self._values, self.plan, self._name, self._sign)
+
+    def _search(self, deadline: Deadline, quick: bool) -> None:
+        if self._closed and (quick or self._best is None or not self._objective.any()):
             return
         self._report(deadline)
+        steps = self.space.program.steps
+        if steps is not None and steps.limit is not None:
+            self._search_within_limit(deadline, quick)
+            return
+        if not quick:
+            self._start_from_lower_limits(deadline)
         start = np.empty(0, dtype=np.intp) if self._best is None else self._best
         root = self._adopt(relax(self.space.program, self._objective, start, deadline, self._least))
+        if root.program.is_open and not self._closed:
+            self._search_generated(root, deadline)
         # A small gap below the bound is quick to search. It grows until it holds the best plan.
         size, gap = max(int(1.2 * np.count_nonzero(root.amounts > 1e-6)), 300), 0.0
         while not self._closed:
             gap = max(1.5 * gap, root.cost_of(size), 0 if self._scaled.whole else 2)
             target = max(root.bound - gap, self._worth + self._scaled.step)
             target = min(math.ceil(target) if self._scaled.whole else target, self._ceiling)
+            if quick:
+                self._attempt(root, target, deadline)
+                return
             root = self._dive(root, target, deadline)
             if not self._closed and target <= self._ceiling:
                 self._prove(root, target, deadline)
             size *= 2
+
+    def _start_from_lower_limits(self, deadline: Deadline) -> None:
+        """Where the relaxation will be slow, first find a plan of smaller exchanges."""
+        program = self.space.program
+        if program.columns < _SLOW_TO_RELAX or program.is_open:
+            return
+        sizes = program.uses(np.ones(program.members, dtype=bool))
+        if program.steps is not None:
+            sizes = np.maximum(sizes, program.steps.table[:, POSITION] + 1)
+        limit = _FIRST_LIMIT
+        while limit < sizes.max() and not self._closed:
+            small = np.flatnonzero(sizes <= limit)
+            if 2 * len(small) > program.columns:
+                break
+            level = Level(self.space.take(small), self._values, self.plan, "")
+            self._offer(self.space.locate(level.solve(deadline, quick=True).plan))
+            self._report(deadline)
+            limit *= 2
+
+    def _search_within_limit(self, deadline: Deadline, quick: bool) -> None:
+        """The best plan with unlimited chains is a bound, and can often be patched to fit."""
+        space = self.space
+        relaxed = self._level(replace(space, program=space.program.without_limit()))
+        self._lower_ceiling(relaxed.solve(deadline, self.bound, quick).bound)
+        self._root = relaxed._root
+        self._offer(relaxed._best)
+        if self._closed:
+            return
+        self._report(deadline)
+        columns, program = self._within(self._tie)
+        assert program.steps is not None and program.steps.limit is not None
+        if len(program.row) * program.steps.limit * BYTES_PER_ENTRY > deadline.memory:
+            deadline.give_up()
+        copied, program = unrolled(program)
+        level = self._level(Space(space.ids[columns[copied]], program))
+        level.solve(deadline, self.bound, quick)
+        self._offer(space.locate(level.plan))
+        self._lower_ceiling(level.bound)
+        if level.proven:
+            self._ceiling, self._by_position = self._worth, level
+
+    def _search_generated(self, root: Relaxation, deadline: Deadline) -> None:
+        """The arc model is nearly an assignment problem, so its LP's columns often hold a plan."""
+        columns, program = root.within(self._ceiling)
+        some = np.flatnonzero(np.isin(columns, root.working))
+        self._branch(columns[some], program.take(some), deadline, _MOST_NODES)
+
+    def _attempt(self, root: Relaxation, target: float, deadline: Deadline) -> None:
+        columns, program = root.within(target)
+        if len(columns) <= _QUICK_TO_PROVE:
+            self._branch(columns, program, deadline, _MOST_NODES)
+        if self._worth < target:
+            self._offer(dive.plunge(root, self._objective, deadline))
+
+    def _branch(
+        self, columns: Ints, program: Program, deadline: Deadline, most_nodes: int | None = None
+    ) -> bool:
+        """Search a program on some columns, and say whether that was done to the end."""
+        enough = self._ceiling - self._scaled.step / 2
+        found = highs.branch(program, self._objective[columns], deadline, enough, most_nodes)
+        if found.chosen is not None:
+            self._offer(columns[found.chosen])
+        return found.complete
 
     def _adopt(self, root: Relaxation) -> Relaxation:
         self._root = root
@@ -154,19 +244,16 @@ class Level:
             # The solver cannot tell a tie from a gain as small as `step`, so ties are let in.
             target = self._worth + (step if whole else -step)
         columns, program = root.within(target)
-        objective = self._objective[columns]
-        enough = self._ceiling - step / 2
-        found = highs.branch(program.with_row(objective, target), objective, deadline, enough)
-        if found.chosen is not None:
-            self._offer(columns[found.chosen])
-        if found.complete:
+        if self._branch(columns, program.with_row(self._objective[columns], target), deadline):
             self._ceiling = max(self._worth, target - 1 if whole else target)
         if not self._closed:
             deadline.check()
 
     def _report(self, deadline: Deadline) -> None:
         deadline.check()
+        if not self._name:
+            return
         unit = self._sign * self._scaled.unit
         found = self._best is not None and self._worth != 0
-        so_far = f"{self._worth * unit:.6g} so far, " if found else ""
+        so_far = f"best plan {self._worth * unit:.6g}, " if found else ""
         deadline.progress(f"{self._name}: {so_far}bound {self._ceiling * unit or 0:.6g}")

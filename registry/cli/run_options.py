@@ -57,6 +57,11 @@ run_options = together(
         "--time-limit", type=float, metavar="SECONDS", help="Stop with the best plan so far."
     ),
     click.option(
+        "--write-model",
+        metavar="FILE.mps",
+        help="optimal: write the first objective's integer program, for another solver.",
+    ),
+    click.option(
         "--immediate-ir", is_flag=True, help="credit: no hospital gets less than it would alone."
     ),
     click.option("--round", metavar="NAME", help="match: only those confirmed for this round."),

@@ -6,8 +6,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from numbers import Integral
 from pathlib import Path
+from typing import Literal
 
 import psutil
 
@@ -18,7 +18,7 @@ from registry.model import Options, UnsuitableError, UsageError
 from registry.model.options import UNLIMITED
 from registry.model.spelling import option
 
-_KEYWORDS = re.compile(r"\bmax_(?:cycle|chain|hospitals)\b")
+_KEYWORDS = re.compile(r"\bmax_(?:cycle|chain)\b")
 _SECONDS_BETWEEN_REPORTS = 2
 # A container's limit, which the machine's own figures do not show: cgroup v2, then v1.
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -27,11 +27,11 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 def resolve_limits(options: Options) -> Options:
     max_cycle = 3 if options.max_cycle is None else options.max_cycle
     max_chain = 3 if options.max_chain is None else options.max_chain
-    if not (isinstance(max_cycle, Integral) and max_cycle >= 2):
+    if max_cycle < 2:
         raise bad_option("max_cycle", max_cycle, "Give 2 or more.")
-    if max_chain != UNLIMITED and not (isinstance(max_chain, Integral) and int(max_chain) >= 0):
+    if max_chain != UNLIMITED and max_chain < 0:
         raise bad_option("max_chain", max_chain, f"Give 0 for no chains, or more, or {UNLIMITED}.")
-    if options.time_limit is not None and not 0 < options.time_limit < math.inf:
+    if options.time_limit is not None and options.time_limit <= 0:
         raise bad_option("time_limit", options.time_limit, "Give seconds, above 0.")
     return replace(options, max_cycle=max_cycle, max_chain=max_chain)
 
@@ -72,16 +72,20 @@ def deadline_for(problem: Problem) -> Deadline:
     return Deadline(problem.stop, progress, free_memory(), seconds_left)
 
 
-watch_over = deadline_for
-
-
-def stop_reason(deadline: Deadline) -> str:
+def stop_reason(deadline: Deadline) -> Literal["interrupt", "stop", "memory", "time-limit"]:
     """What ended a search early, as `details["stopped"]` has it."""
-    return "interrupt" if deadline.interrupted else "stop" if deadline.requested else "time-limit"
+    if deadline.interrupted or deadline.requested:
+        return "interrupt" if deadline.interrupted else "stop"
+    return "memory" if deadline.exhausted else "time-limit"
 
 
 def stopped_by(deadline: Deadline) -> str:
-    words = {"interrupt": "Ctrl-C", "stop": "a request to stop", "time-limit": "the time limit"}
+    words = {
+        "interrupt": "Ctrl-C",
+        "stop": "a request to stop",
+        "memory": "a lack of memory",
+        "time-limit": "the time limit",
+    }
     return words[stop_reason(deadline)]
 
 

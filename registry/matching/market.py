@@ -46,7 +46,7 @@ def exchange_of(problem: Problem, exchange: optimal.CycleOrChain) -> Exchange:
     transplants = tuple(
         problem.transplant(donor, patient) for donor, patient in exchange.transplants
     )
-    if exchange.closing_donor is not None:
+    if problem.pool.donors[transplants[0].donor].patient_id is None:
         return Exchange(CHAIN, transplants, exchange.closing_donor)
     return Exchange(DIRECT if len(transplants) == 1 else CYCLE, transplants)
 
@@ -98,6 +98,3 @@ def _rational(graph: optimal.CompatibilityGraph, problem: Problem) -> optimal.Co
         if not needs_right or worse[~own].all():
             keep[(graph.source == at) & graph.right_lobe & ~direct] = False
     return replace(graph, modest=modest).where(keep)
-
-
-market_of = graph_of

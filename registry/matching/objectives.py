@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from mechanisms.errors import MechanismError
 from mechanisms.optimal import OBJECTIVES, CompatibilityGraph, Objective
 from mechanisms.optimal.objectives import objective_named
+from mechanisms.optimal.plans import ORPHANS
 from registry.matching.market import exchange_of
 from registry.matching.problem import Problem
 from registry.model import Donor, Exchange, Pair, Pool, UsageError
@@ -58,7 +59,7 @@ def check_objective(name: str) -> None:
             objective_named(name)
     except MechanismError as error:
         added = f" Added from Python: {', '.join(_ADDED)}." if _ADDED else ""
-        raise UsageError(f"{error}{added}") from error
+        raise UsageError(f"{error}{added}", option="objective") from error
 
 
 def objective_for(name: str, problem: Problem) -> Objective:
@@ -66,6 +67,6 @@ def objective_for(name: str, problem: Problem) -> Objective:
 
 
 def _add(name: str, objective: Callable[[Problem], Objective]) -> None:
-    if name in OBJECTIVES:
+    if name in (*OBJECTIVES, ORPHANS):
         raise UsageError(f"Objective {name} is built in. Give yours another name.")
     _ADDED[name] = objective

@@ -9,7 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from registry.matching.objectives import check_objective
+from registry.matching.side_constraints import out_of_range
 from registry.model import DataError, Fault, Options, Place, UsageError
+from registry.model.options import UNLIMITED
+from registry.model.spelling import option
 
 POLICIES: dict[str, dict[str, Any]] = {
     "uk": {
@@ -27,12 +30,16 @@ POLICIES: dict[str, dict[str, Any]] = {
 
 _NUMBERS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "max_cycle": (lambda it: isinstance(it, int) and it >= 2, "a whole number, 2 or more"),
-    "max_chain": (lambda it: isinstance(it, int) and it >= 0, "a whole number, 0 or more"),
+    "max_chain": (
+        lambda it: isinstance(it, int) and it >= 0,
+        f'a whole number, 0 or more, or "{UNLIMITED}"',
+    ),
     "success": (lambda it: 0 < it <= 1, "a chance above 0 and at most 1, such as 0.7"),
     "sensitised_cpra": (lambda it: 1 <= it <= 100, "a percentage from 1 to 100"),
 }
+_SIDE_CONSTRAINTS = ("at_most", "hospital_capacity", "max_hospitals", "forbidden")
 _REMARKS = ("name", "description")
-_KEYS = ("objectives", *_NUMBERS, *_REMARKS)
+_KEYS = ("objectives", *_NUMBERS, *_SIDE_CONSTRAINTS, *_REMARKS)
 _EXAMPLE = 'objectives = ["transplants", "score"]'
 _LARGEST_FILE = 1 << 20
 
@@ -42,7 +49,11 @@ def spell_out(options: Options) -> Options:
     if options.policy is None:
         return options
     if options.objective:
-        raise UsageError("A policy has its own objectives. Give --policy or --objective, not both.")
+        raise UsageError(
+            f"A policy has its own objectives. Give {option('policy')} or {option('objective')}, "
+            "not both.",
+            option="objective",
+        )
     policy = POLICIES.get(options.policy.lower()) or _read(options.policy)
     given = options.given()
     return replace(options, policy=None, **{k: v for k, v in policy.items() if k not in given})
@@ -54,8 +65,9 @@ def _read(path: str) -> dict[str, Any]:
             data = file.read(_LARGEST_FILE + 1)
     except (OSError, ValueError, RuntimeError) as error:
         raise UsageError(
-            f"--policy {path!r} is neither a built-in policy nor a file that can be read. "
-            f"Use {' or '.join(POLICIES)}, or the path of a TOML file."
+            f"{option('policy')} {path!r} is neither a built-in policy nor a file that can be "
+            f"read. Use {' or '.join(POLICIES)}, or the path of a TOML file.",
+            option="policy",
         ) from error
     try:
         if len(data) > _LARGEST_FILE:
@@ -80,15 +92,21 @@ def _read(path: str) -> dict[str, Any]:
         faults.append(Fault("The policy has no objectives.", f"Add {_EXAMPLE}.", Place(path)))
     if faults:
         raise DataError(faults)
-    numbers = {key: values[key] for key in _NUMBERS if key in values}
-    return {"objective": tuple(values["objectives"]), **numbers}
+    limits = {key: values[key] for key in (*_NUMBERS, *_SIDE_CONSTRAINTS) if key in values}
+    return {"objective": tuple(values["objectives"]), **limits}
 
 
 def _faults(key: str, value: Any) -> Iterator[tuple[str, str]]:
     if key in _NUMBERS:
         allowed, wanted = _NUMBERS[key]
-        if type(value) not in (int, float) or not allowed(value):
+        fits = type(value) in (int, float) and allowed(value)
+        if not (fits or (key, value) == ("max_chain", UNLIMITED)):
             yield f"{key} cannot be {value!r}.", f"Give {wanted}."
+    elif key in _SIDE_CONSTRAINTS:
+        try:
+            yield from ((str(error), "") for error in out_of_range(Options(**{key: value})))
+        except UsageError as error:
+            yield str(error), ""
     elif key == "objectives":
         if not (isinstance(value, list) and value and all(isinstance(it, str) for it in value)):
             yield f"objectives cannot be {value!r}.", f"List names, as in {_EXAMPLE}."

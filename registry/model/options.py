@@ -1,19 +1,22 @@
 """The options of a run."""
 
+import reprlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date
-from os import PathLike, fspath
-from typing import Any, Final, Literal, TypedDict
+from os import PathLike
+from typing import Any, Literal, TypedDict
 
 from registry.model.errors import UsageError
+from registry.model.option_values import KINDS, UNLIMITED
 from registry.model.spelling import option
 
-UNLIMITED: Final = "unlimited"
+__all__ = ["CAPS", "POLICY_KEYS", "UNLIMITED", "Options", "RunKeywords"]
+
 # What `at_most` can cap.
 CAPS = ("three-ways", "chains", "transplants")
-
-_REPEATED = ("exclude", "objective", "require")
+# The options that the command line sets only through a policy file.
+POLICY_KEYS = ("sensitised_cpra", "at_most", "hospital_capacity", "max_hospitals", "forbidden")
 
 
 @dataclass(frozen=True)
@@ -44,18 +47,16 @@ class Options:
     write_model: str | None = None  # a path; never recorded, so that no replay writes a file
 
     def __post_init__(self) -> None:
-        for name in _REPEATED:
-            # A lone id would otherwise be read letter by letter: "12" as pairs 1 and 2.
-            value = getattr(self, name)
-            object.__setattr__(self, name, (value,) if isinstance(value, str) else tuple(value))
-        routes = self.forbidden
-        if not (isinstance(routes, list | tuple | set) and all(map(_is_route, routes))):
-            raise UsageError(
-                f"{option('forbidden')} cannot be {routes!r}. List the hospitals two by two, "
-                'as in [["North", "South"]].',
-                option="forbidden",
-            )
-        object.__setattr__(self, "forbidden", tuple(sorted(set(map(tuple, routes)))))
+        """Values may come straight from JSON, so each is checked, and put in one form."""
+        for each in fields(self):
+            value, (convert, wanted) = getattr(self, each.name), KINDS[each.name]
+            try:
+                converted = each.default if value is None else convert(value)
+            except (TypeError, ValueError, OverflowError):
+                name = each.name if each.name in POLICY_KEYS else option(each.name)
+                message = f"{name} cannot be {reprlib.repr(value)}. Give {wanted}."
+                raise UsageError(message, option=each.name) from None
+            object.__setattr__(self, each.name, converted)
 
     def given(self) -> dict[str, Any]:
         """The options that are set."""
@@ -71,13 +72,7 @@ class Options:
         names = [each.name for each in fields(cls)]
         if unknown := [key for key in values if key not in names]:
             raise UsageError(f"There is no option {unknown[0]!r}. Use {', '.join(names)}.")
-        typed = {key: value for key, value in values.items() if value is not None}
-        for name in ("policy", "write_model"):
-            if isinstance(typed.get(name), PathLike):
-                typed[name] = fspath(typed[name])
-        if isinstance(typed.get("as_of"), str):
-            typed["as_of"] = date.fromisoformat(typed["as_of"])
-        return cls(**typed)
+        return cls(**values)
 
 
 class RunKeywords(TypedDict, total=False):
@@ -104,10 +99,6 @@ class RunKeywords(TypedDict, total=False):
     max_hospitals: int | None
     forbidden: Sequence[Sequence[str]]
     write_model: str | PathLike[str] | None
-
-
-def _is_route(route: object) -> bool:
-    return isinstance(route, list | tuple) and [type(end) for end in route] == [str, str]
 
 
 def _plain(value: object) -> object:

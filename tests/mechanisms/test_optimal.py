@@ -1,12 +1,23 @@
 import inspect
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mechanisms.errors import MechanismError
-from mechanisms.optimal import OBJECTIVES, CompatibilityGraph, CycleOrChain, Objective, optimal
+from mechanisms.optimal import (
+    OBJECTIVES,
+    Batch,
+    CompatibilityGraph,
+    CycleOrChain,
+    Exchange,
+    Market,
+    Objective,
+    Watch,
+    optimal,
+)
 from tests.mechanisms.exchange_oracle import MINIMISED, cases
 
 orders = st.lists(st.sampled_from(list(OBJECTIVES)), min_size=1, max_size=5, unique=True)
@@ -21,8 +32,8 @@ def reported(plan):
 def assert_best(case, names, max_cycle, max_chain):
     plan = optimal(case.graph(), names, max_cycle, max_chain)
     case.check(plan.exchanges, max_cycle, max_chain)
-    best = max(case.merits(names, each) for each in case.plans(max_cycle, max_chain, names))
-    assert case.merits(names, plan.exchanges) == pytest.approx(best, abs=1e-7)
+    best = max(case.worth(names, each) for each in case.plans(max_cycle, max_chain, names))
+    assert case.worth(names, plan.exchanges) == pytest.approx(best, abs=1e-7)
     assert reported(plan) == pytest.approx(best, abs=1e-7)
     assert plan.proven
     assert all(it.bound == it.value for it in plan.objectives)
@@ -48,12 +59,12 @@ def test_alternatives_are_the_next_best_plans(case, names, max_cycle, max_chain)
     every = case.plans(max_cycle, max_chain, names)
     routes = [frozenset(map(case.route, it.exchanges)) for it in (plan, *plan.alternatives)]
     others = [it for it in every if it and frozenset(map(case.route, it)) != routes[0]]
-    expected = sorted((case.merits(names, it) for it in others), reverse=True)[:4]
+    expected = sorted((case.worth(names, it) for it in others), reverse=True)[:4]
     assert len(set(routes)) == len(routes) == len(expected) + 1
-    for other, merits in zip(plan.alternatives, expected, strict=True):
+    for other, values in zip(plan.alternatives, expected, strict=True):
         case.check(other.exchanges, max_cycle, max_chain)
-        assert case.merits(names, other.exchanges) == pytest.approx(merits, abs=1e-7)
-        assert reported(other) == pytest.approx(merits, abs=1e-7)
+        assert case.worth(names, other.exchanges) == pytest.approx(values, abs=1e-7)
+        assert reported(other) == pytest.approx(values, abs=1e-7)
     assert plan.exchanges == optimal(case.graph(), names, max_cycle, max_chain).exchanges
 
 
@@ -65,11 +76,11 @@ def test_a_requirement_is_met_at_least_cost_or_named(case, names, data):
     def meets(exchanges):
         return required <= {patient for each in exchanges for patient in each.patients}
 
-    possible = [case.merits(names, it) for it in case.plans(3, 3, names) if meets(it)]
+    possible = [case.worth(names, it) for it in case.plans(3, 3, names) if meets(it)]
     if possible:
         plan = optimal(case.graph(), names, require=sorted(required))
         assert meets(plan.exchanges)
-        assert case.merits(names, plan.exchanges) == pytest.approx(max(possible), abs=1e-7)
+        assert case.worth(names, plan.exchanges) == pytest.approx(max(possible), abs=1e-7)
     else:
         with pytest.raises(MechanismError, match="|".join(required)):
             optimal(case.graph(), names, require=sorted(required))
@@ -96,9 +107,9 @@ def test_the_donor_who_closes_a_chain_is_chosen_for_the_uk_score():
     assert plan.objectives[0].value == pytest.approx(1 + 3 + 68**2 / 100_000)
 
 
-@pytest.mark.parametrize("gifts", [{}, {"a": [], "b": []}, {"a": ["b"], "b": ["c"], "c": []}])
-def test_a_pool_with_no_cycle_has_an_empty_proven_plan(gifts):
-    plan = optimal(CompatibilityGraph.of(gifts), list(OBJECTIVES), alternatives=2)
+@pytest.mark.parametrize("arcs", [{}, {"a": [], "b": []}, {"a": ["b"], "b": ["c"], "c": []}])
+def test_a_pool_with_no_cycle_has_an_empty_proven_plan(arcs):
+    plan = optimal(CompatibilityGraph.of(arcs), list(OBJECTIVES), alternatives=2)
     assert (plan.exchanges, plan.alternatives, plan.proven) == ((), (), True)
     assert {(it.value, it.bound) for it in plan.objectives} == {(0, 0)}
 
@@ -119,8 +130,8 @@ def test_nothing_recurses_along_a_long_cycle_or_chain():
 
 @pytest.mark.parametrize("unit", [1e-12, 1 / 3, 1e12])
 def test_the_size_of_the_scores_does_not_matter(unit):
-    gifts = {"a": {"b": unit, "c": 1.000001 * unit}, "b": {"a": unit}, "c": {"a": unit}}
-    (exchange,) = optimal(CompatibilityGraph.of(gifts), ["score", "transplants"]).exchanges
+    arcs = {"a": {"b": unit, "c": 1.000001 * unit}, "b": {"a": unit}, "c": {"a": unit}}
+    (exchange,) = optimal(CompatibilityGraph.of(arcs), ["score", "transplants"]).exchanges
     assert set(exchange.patients) == {"a", "c"}
 
 
@@ -148,3 +159,13 @@ def test_bad_input_is_refused():
         CompatibilityGraph.of({"a": ["b"]})
     with pytest.raises(MechanismError, match="from 0 to 1"):
         CompatibilityGraph.of({"a": ["a"]}, success=70)
+
+
+def test_the_names_of_the_first_release_still_work():
+    market = Market.of(gifts={"n": ["a"], "a": []}, own_patient={"n": None})
+    by_gift = Objective.per_gift("arcs", lambda it: it.score)
+    (exchange,) = optimal(market=market, objectives=[by_gift], watch=Watch()).exchanges
+    assert exchange == Exchange(gifts=(("n", "a"),), closing_donor="a") == (exchange.gifts, "a")
+    assert exchange._replace(gifts=()).transplants == ()
+    batch = Batch(market=market, gifts=np.array([[0]]))
+    assert (batch.market, batch.gifts.tolist(), by_gift.merits(batch)) == (market, [[0]], [1])

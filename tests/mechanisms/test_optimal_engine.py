@@ -5,6 +5,7 @@ import random
 import signal
 import subprocess
 import sys
+import threading
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
@@ -21,6 +22,7 @@ from mechanisms.optimal import (
     OBJECTIVES,
     CompatibilityGraph,
     Deadline,
+    budget,
     dive,
     highs,
     model,
@@ -43,9 +45,9 @@ def without_fixing(graph, names, max_cycle, max_chain):
     """Each objective in turn on the whole model, held by a row."""
     whole = built(graph, names, max_cycle, max_chain)
     program, values = whole.program(), []
-    for name, merits in zip(names, whole.coefficients, strict=True):
-        value = merits[highs.branch(program, merits, Deadline()).chosen].sum()
-        program = program.with_row(merits, value - 1e-6)
+    for name, objective in zip(names, whole.coefficients, strict=True):
+        value = objective[highs.branch(program, objective, Deadline()).chosen].sum()
+        program = program.with_row(objective, value - 1e-6)
         values.append(-value if name in MINIMISED else value)
     return values
 
@@ -80,7 +82,7 @@ def test_column_fixing_never_changes_an_optimum(seed, monkeypatch):
 @given(cases(4), st.integers(0, 99))
 def test_the_bound_and_the_fixing_hold_whatever_duals_the_solver_returns(case, seed):
     whole = built(case.graph(), ["expected-score"], 3, 2)
-    program, merits, rng = whole.program(), whole.coefficients[0], np.random.default_rng(seed)
+    program, objective, rng = whole.program(), whole.coefficients[0], np.random.default_rng(seed)
     honest = highs.relax
 
     def sloppy(*arguments):
@@ -89,9 +91,9 @@ def test_the_bound_and_the_fixing_hold_whatever_duals_the_solver_returns(case, s
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(highs, "relax", sloppy)
-        relaxation = relax(program, merits, whole.direct_plan, Deadline())
+        relaxation = relax(program, objective, whole.direct_plan, Deadline())
     for choice in every_choice(program):
-        worth = sum(map(Fraction, merits[choice]))
+        worth = sum(map(Fraction, objective[choice]))
         assert worth <= relaxation.bound
         columns, narrowed = relaxation.within(float(worth))
         assert np.isin(choice, columns).all()
@@ -101,9 +103,9 @@ def test_the_bound_and_the_fixing_hold_whatever_duals_the_solver_returns(case, s
 def test_a_cut_closes_an_odd_ring_and_keeps_every_plan():
     ring = {f"{n}": [f"{(n + 1) % 5}", f"{(n - 1) % 5}"] for n in range(5)}
     whole = built(CompatibilityGraph.of(ring), ["transplants"], 2, 0)
-    program, merits = whole.program(), whole.coefficients[0]
-    loose = relax(program, merits, whole.direct_plan, Deadline())
-    tight = tighten(loose, merits, Deadline(), 0, 1)
+    program, objective = whole.program(), whole.coefficients[0]
+    loose = relax(program, objective, whole.direct_plan, Deadline())
+    tight = tighten(loose, objective, Deadline(), 0, 1)
     assert (loose.bound, tight.bound) == pytest.approx((5, 4))
     assert len(every_choice(tight.program)) == len(every_choice(program)) == 11
 
@@ -132,8 +134,8 @@ def test_the_plan_is_the_same_whatever_the_order_of_the_input():
     def shuffled(mapping):
         return dict(random.Random(1).sample(list(mapping.items()), len(mapping)))
 
-    gifts = {donor: shuffled(targets) for donor, targets in shuffled(case.gifts).items()}
-    other = replace(case, gifts=gifts, own=shuffled(case.own))
+    arcs = {donor: shuffled(targets) for donor, targets in shuffled(case.targets).items()}
+    other = replace(case, targets=arcs, own=shuffled(case.own))
     assert optimal(other.graph(), alternatives=2) == optimal(case.graph(), alternatives=2)
 
 
@@ -199,7 +201,7 @@ def test_ctrl_c_gives_the_best_plan_so_far(by_signal):
 
 
 def test_a_stop_while_listing_gives_a_plan_with_no_bound(monkeypatch):
-    monkeypatch.setattr(model, "_WORK_BEFORE_STOPPING", 100)
+    monkeypatch.setattr(budget, "_WORK_BEFORE_STOPPING", 100)
     graph = random_case(1, 30, 0.5, 1).graph()
     plan = optimal(graph, max_cycle=12, deadline=Deadline(lambda: True))
     assert (plan.proven, plan.objectives[0].bound) == (False, None)
@@ -211,24 +213,24 @@ def test_a_stop_while_listing_gives_a_plan_with_no_bound(monkeypatch):
     [
         (["transplants"], (12, 3), "max_cycle 12"),
         (["expected-score"], (2, 12), "max_chain 12"),
-        (["transplants"], (2, 60), "max_chain 60"),
+        (["shortest", "expected-score"], (2, 50), "max_chain 50"),
     ],
 )
 def test_a_model_too_large_for_memory_is_refused_with_what_to_lower(names, limits, option):
-    graph = random_case(1, 60, 0.5, 2).graph()
+    graph = random_case(1, 60, 0.5, 2, varied_success=len(names) == 1).graph()
     with pytest.raises(MechanismError, match=f"With {option} .* Lower {option.split()[0]}"):
         optimal(graph, names, *limits, deadline=Deadline(memory=20 << 20))
 
 
 def test_too_many_choices_of_donors_are_refused_too():
-    gifts = {f"{n}{letter}": [f"{(n + 1) % 50}"] for n in range(50) for letter in "ab"}
+    arcs = {f"{n}{letter}": [f"{(n + 1) % 50}"] for n in range(50) for letter in "ab"}
     with pytest.raises(MechanismError, match="Lower max_cycle"):
-        optimal(CompatibilityGraph.of(gifts, {donor: donor[:-1] for donor in gifts}), max_cycle=50)
+        optimal(CompatibilityGraph.of(arcs, {donor: donor[:-1] for donor in arcs}), max_cycle=50)
 
 
 def test_an_immediate_stop_still_gives_a_plan_when_long_chains_are_built_from_steps():
-    gifts = {"m": ["a"], "n": ["a", "d"], "a": ["b"], "b": ["c"], "c": [], "d": []}
-    graph = CompatibilityGraph.of(gifts, {"m": None, "n": None})
+    arcs = {"m": ["a"], "n": ["a", "d"], "a": ["b"], "b": ["c"], "c": [], "d": []}
+    graph = CompatibilityGraph.of(arcs, {"m": None, "n": None})
     plan = optimal(graph, ["transplants", "back-arcs"], deadline=Deadline(lambda: True))
     assert plan.transplants >= 2
     for seed in range(10):
@@ -245,3 +247,28 @@ def test_running_out_of_memory_is_a_refusal(monkeypatch):
     monkeypatch.setattr(highs, "relax", exhausted)
     with pytest.raises(MechanismError, match="ran out of memory"):
         optimal(CompatibilityGraph.of({"a": ["b"], "b": ["a"]}))
+
+
+def test_an_option_that_highs_rejects_is_an_error(monkeypatch):
+    monkeypatch.setitem(highs._INTERIOR, "no_such_option", 1)
+    with pytest.raises(MechanismError, match="refused the option no_such_option"):
+        optimal(CompatibilityGraph.of({"a": ["b"], "b": ["a"]}))
+
+
+def test_a_highs_that_can_return_a_wrong_optimum_is_refused(monkeypatch):
+    monkeypatch.setattr(highs, "_VERSION", (1, 14, 0))
+    with pytest.raises(MechanismError, match=r"Install highspy 1\.15"):
+        optimal(CompatibilityGraph.of({"a": ["b"], "b": ["a"]}))
+
+
+def test_a_stop_does_not_wait_for_a_solver_that_is_not_polling(monkeypatch):
+    busy, released = threading.Event(), threading.Event()
+    monkeypatch.setattr(highs, "_INSTANT", 0)
+    monkeypatch.setattr(highs._Solver, "_run", lambda self: (busy.set(), released.wait(60)))
+    deadline = Deadline(busy.is_set)
+    try:
+        plan = optimal(random_case(8, 40, 0.07, 3).graph(), deadline=deadline)
+        assert "highs" in [thread.name for thread in threading.enumerate()]
+    finally:
+        released.set()
+    assert (plan.transplants > 0, plan.proven, deadline.requested) == (True, False, True)

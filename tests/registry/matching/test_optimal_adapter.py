@@ -31,7 +31,7 @@ FORK = listed_pool({"a": "bc", "b": "a", "c": "a", "z": ""})
 
 
 def served(run):
-    return {gift.patient for exchange in run.exchanges for gift in exchange.transplants}
+    return {transplant.patient for exchange in run.exchanges for transplant in exchange.transplants}
 
 
 def with_pairs(pool, **changes):
@@ -41,43 +41,45 @@ def with_pairs(pool, **changes):
 
 def brute_force(pool, options):
     """The best values among the plans whose every exchange the independent checker accepts."""
-    checker, gifts = Checker(pool, "optimal", options), {}
+    checker, arcs = Checker(pool, "optimal", options), {}
     for donor in pool.donors:
         for patient in pool.pairs:
             verdict = checker.judge.verdict(donor, patient)
-            gift = Transplant(donor, patient, verdict.lobe, verdict.result == "review")
-            if not any(checker.transplant(gift)):
-                gifts[donor, patient] = gift
+            transplant = Transplant(donor, patient, verdict.lobe, verdict.result == "review")
+            if not any(checker.transplant(transplant)):
+                arcs[donor, patient] = transplant
     case = Case(
         {
-            d: {p: transplant_score(pool, d, p, None) for e, p in gifts if e == d}
+            d: {p: transplant_score(pool, d, p, None) for e, p in arcs if e == d}
             for d in pool.donors
         },
         {donor.id: donor.patient_id for donor in pool.donors.values()},
-        success={arc: getattr(pool.links.get(arc), "success", None) or 0.8 for arc in gifts},
-        right_lobe={arc for arc, gift in gifts.items() if gift.lobe == "right"},
+        success={arc: getattr(pool.links.get(arc), "success", None) or 0.8 for arc in arcs},
+        right_lobe={arc for arc, transplant in arcs.items() if transplant.lobe == "right"},
         same_blood={
             (d, p)
-            for d, p in gifts
+            for d, p in arcs
             if pool.donors[d].donor_blood.replace("2", "") == pool.pairs[p].patient_blood
         },
     )
 
     def allowed(exchange):
-        kind = "chain" if exchange.closing_donor else "cycle" if exchange.gifts[1:] else "direct"
-        own = tuple(gifts[arc] for arc in exchange.gifts)
+        kind = (
+            "chain" if exchange.closing_donor else "cycle" if exchange.transplants[1:] else "direct"
+        )
+        own = tuple(arcs[arc] for arc in exchange.transplants)
         if kind == "direct" and pool.organ == "liver":
-            return not any(checker._willing_to_swap(own[0], own[0])) or prefers_direct(own[0])
+            return not any(checker.willing_to_swap(own[0], own[0])) or prefers_direct(own[0])
         return not any(checker.exchange(Exchange(kind, own, exchange.closing_donor)))
 
-    def prefers_direct(gift):
+    def prefers_direct(transplant):
         """Whether it is the pair's favourite among its own donors, for one that tops its tier."""
-        own = [it for it in gifts.values() if case.own[it.donor] == it.patient == gift.patient]
+        own = [it for it in arcs.values() if case.own[it.donor] == it.patient == transplant.patient]
         order = [(it.lobe == "right", checker._rank(it)) for it in own]
-        return order[own.index(gift)] == min(order)
+        return order[own.index(transplant)] == min(order)
 
     plans = case.plans(options.max_cycle, options.max_chain, options.objective, allowed)
-    return max(case.merits(options.objective, plan) for plan in plans)
+    return max(case.worth(options.objective, plan) for plan in plans)
 
 
 @pytest.mark.parametrize("organ", ["kidney", "liver"])
@@ -87,7 +89,8 @@ def test_the_plan_is_the_best_that_respects_everyones_consent(organ, data):
     pool = data.draw(pools(organ, most_pairs=5))
     ties = ["score", "expected-score", "identical-blood", "fewest-right-lobes", "shortest"]
     names = ("transplants", *data.draw(st.permutations(ties))[:2])
-    options = Options(objective=names, success=0.8, allow_review=data.draw(st.booleans()))
+    review, longest = data.draw(st.booleans()), data.draw(st.sampled_from([3, "unlimited"]))
+    options = Options(objective=names, success=0.8, allow_review=review, max_chain=longest)
     run = solve(pool, "optimal", options)
     values = [abs(value) for value in brute_force(pool.in_play(), run.options)]
     assert [it["value"] for it in run.details["objectives"]] == pytest.approx(values)
@@ -130,7 +133,7 @@ def test_a_clear_donor_is_used_before_one_who_needs_review():
     links = [Link("a1", "b", True, stale=True), Link("a2", "b", True), Link("b1", "a", True)]
     pool = Pool.of("test", [Pair("a"), Pair("b")], donors, links, compatibility="listed")
     (cycle,) = solve(pool, "optimal", Options(allow_review=True)).exchanges
-    assert {gift.donor for gift in cycle.transplants} == {"a2", "b1"}
+    assert {transplant.donor for transplant in cycle.transplants} == {"a2", "b1"}
 
 
 def test_what_if():
@@ -139,7 +142,7 @@ def test_what_if():
     assert served(solve(FORK, "optimal", Options(exclude=("donor:db",)))) == {"a", "c"}
     run = solve(FORK, "optimal", Options(alternatives=3))
     (other,) = run.details["alternatives"]
-    patients = {gift["patient"] for gift in other["exchanges"][0]["transplants"]}
+    patients = {transplant["patient"] for transplant in other["exchanges"][0]["transplants"]}
     assert (other["transplants"], patients | served(run)) == (2, set("abc"))
     assert "Found 1 of the 3 alternatives: there are no more." in run.notes
     assert "stopped" not in run.details
@@ -152,8 +155,8 @@ def test_what_if():
         ({"max_chain": -1}, UsageError, "max_chain cannot be -1"),
         ({"time_limit": 0}, UsageError, "time_limit"),
         ({"time_limit": float("nan")}, UsageError, "time_limit"),
-        ({"success": 70}, UsageError, "--success cannot be 70"),
-        ({"alternatives": -1}, UsageError, "--alternatives"),
+        ({"success": 70}, UsageError, "success cannot be 70"),
+        ({"alternatives": -1}, UsageError, "alternatives"),
         ({"sensitised_cpra": 0.85}, UsageError, "percentage"),
         ({"objective": ("scor",)}, UsageError, "Did you mean score"),
         ({"objective": ("score", "score")}, UsageError, "twice"),
@@ -219,20 +222,20 @@ def test_a_bad_policy_names_the_place_and_the_fix(tmp_path, text, message):
 def test_a_python_user_can_add_an_objective(monkeypatch):
     monkeypatch.setattr(objectives, "_ADDED", {})
     pool = with_pairs(FORK, a={"patient_age": 50}, b={"patient_age": 60}, c={"patient_age": 9})
-    objectives.add_gift_objective("children", lambda donor, pair: pair.patient_age < 18)
+    objectives.add_transplant_objective("children", lambda donor, pair: pair.patient_age < 18)
     objectives.add_exchange_objective(
         "oldest", lambda it, pool: max(pool.pairs[g.patient].patient_age for g in it.transplants)
     )
     assert served(solve(pool, "optimal", Options(objective=("children",)))) == {"a", "c"}
     assert served(solve(pool, "optimal", Options(objective=("oldest",)))) == {"a", "b"}
     with pytest.raises(UsageError, match="built in"):
-        objectives.add_gift_objective("score", lambda donor, pair: 1)
+        objectives.add_transplant_objective("score", lambda donor, pair: 1)
 
 
 def test_an_objective_that_lacks_its_data_says_so():
     run = solve(FORK, "optimal", Options(objective=("uk-score", "expected-transplants")))
     assert "uk-score reads donor_age" in run.notes[0]
-    assert "Give --success" in run.notes[1]
+    assert "Give success" in run.notes[1]
     assert "had no effect" in solve(FORK, "optimal", Options(success=0.5)).notes[0]
 
 
