@@ -46,8 +46,8 @@ def unrolled(program: Program) -> tuple[Ints, Program]:
             by > 0, program.rows + (by - 1) * len(states) + states.searchsorted(rows), rows
         )
 
-    whole, old = program.take(origin), steps.table[origin]
-    table = old.copy()
+    whole, old = program.take(origin), steps.table[origin].astype(np.intp)
+    table = old.astype(np.int32)
     table[:, POSITION] += later
     table[:, BEFORE] = moved(old[:, BEFORE], later)
     table[:, AFTER] = moved(old[:, AFTER], later + is_open[origin])

@@ -226,8 +226,8 @@ class Model:
 
     def _every_block(self, max_cycle: int, listed: int, budget: Budget) -> Iterator[Block]:
         gives = self.columns.gives
-        cycles = routes.cycles(gives, max_cycle, budget.spend) if max_cycle > 1 else ()
-        cycles = self._gather(cycles, False, budget)
+        found = routes.cycles(gives, max_cycle, budget.spend) if max_cycle > 1 else ()
+        cycles = self._gather(found, False, budget)
         chains = self._gather(routes.chains(gives, listed, budget.spend), True, budget)
         for chain, parts in enumerate((cycles, chains)):
             for part in parts:

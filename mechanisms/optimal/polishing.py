@@ -34,7 +34,7 @@ def polished(
         columns = np.array([column for each in exchanges for column in each], dtype=np.intp)
         free, rest = unlimited.after(columns[~freed])
         usable = rest.steps.reachable(rest.upper) if rest.steps else np.ones(len(free), dtype=bool)
-        size = np.count_nonzero(usable)
+        size = int(np.count_nonzero(usable))
         share = min(1, share * min(1.5, (_COLUMNS / max(size, 1)) ** 0.25))
         usable &= scatter(free + turn * program.columns) * size < 2 * _COLUMNS
         current = np.isin(free, plan)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
-from numbers import Real
+from numbers import Integral, Real
 from os import PathLike, fspath
 from typing import Any, Final
 
@@ -13,7 +13,7 @@ UNLIMITED: Final = "unlimited"
 def _number(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise ValueError
-    return value if type(value) is int else float(value)
+    return int(value) if isinstance(value, Integral) else float(value)
 
 
 def _whole(value: Any) -> int:
