@@ -5,6 +5,7 @@ from typing import Any
 
 PAIRS = "pairs"
 LINKS = "links"
+ANTIBODIES = "antibodies"
 HOSPITALS = "hospitals"
 SETTINGS = "settings"
 
@@ -31,8 +32,10 @@ UNITS: dict[str, dict[str, float]] = {
 
 @dataclass(frozen=True)
 class Column:
-    """`kind` is id, name, text, blood, bloods, typing, antibodies, yes-no, lobe, status, date,
-    number or count. A number outside `possible` is refused, and one outside `likely` warned of."""
+    """`kind` names the reader of its cells: date, number, count, or a key of cells.readers.
+
+    A number outside `possible` is refused, and one outside `likely` warned of.
+    """
 
     name: str
     table: str
@@ -44,6 +47,7 @@ class Column:
     possible: tuple[float, float] = (-1e12, 1e12)
     likely: tuple[float, float] | None = None
     in_template: bool = True
+    of_export: bool = False  # written by an export, and by no person
 
     @property
     def choices(self) -> tuple[str, ...]:
@@ -76,7 +80,10 @@ _HLA = "hla type, hla typing, typing, tissue type, antigens, hla antigens"
 _VOLUME = {"unit": "mL", "possible": (10, 6000)}
 _ORDER = {"possible": (0, 1e12)}
 _AGE = {"unit": "years", "possible": (0, 120)}
+_BMI = {"possible": (10, 100)}
+_MFI = {"possible": (-1e5, 1e7)}
 _EXTRA = {"in_template": False}
+_EXPORT = _EXTRA | {"of_export": True}
 
 # fmt: off
 COLUMNS: tuple[Column, ...] = (
@@ -96,6 +103,16 @@ COLUMNS: tuple[Column, ...] = (
          "listing date, date added, entry date"),
         ("priority", "number", "1 comes first; ties and blanks go by registered, then by id",
          "patient priority, priority rank, priority order", _ORDER),
+        ("donor_bmi", "number", "The donor's body mass index", "donor body mass index", _BMI,
+         {"likely": (15, 50)}),
+        ("min_donor_age", "number", "The youngest donor that the patient accepts",
+         "minimum donor age, donor age min", _AGE, {"likely": (16, 70)}),
+        ("max_donor_age", "number", "The oldest donor that the patient accepts",
+         "maximum donor age, donor age max, donor age limit", _AGE, {"likely": (25, 100)}),
+        ("max_donor_bmi", "number", "The highest BMI that the patient accepts in a donor",
+         "maximum donor bmi, donor bmi max, donor bmi limit", _BMI, {"likely": (20, 60)}),
+        ("patient_key", "key", "One person's number in every pool; only a hash is stored", ""),
+        ("donor_key", "key", "The same, for the donor", ""),
     ),
     *_columns(
         PAIRS, "kidney",
@@ -112,6 +129,8 @@ COLUMNS: tuple[Column, ...] = (
          "The patient's antibodies; none if there are none, empty if not tested",
          "unacceptable antigen, unacceptables, unacceptable, unacceptable hla, antibodies, "
          "hla antibodies, avoids, ua, patient antibodies, patient unacceptable antigens"),
+        ("acceptable_antigens", "antigens", "Alleles that are known to have tested negative",
+         "acceptable alleles, patient acceptable antigens"),
         ("accepts_blood", "bloods", "Further blood groups or subtypes that the patient can take",
          "accepted blood groups, accepts blood groups, acceptable blood groups"),
         ("compatible_pair", "yes-no", "Whether the donor can give to their own patient; default no",
@@ -152,27 +171,55 @@ COLUMNS: tuple[Column, ...] = (
         ("donor_status", "status", "Whether this donor takes part", "donor active", _EXTRA),
         ("non_directed", "yes-no", "Checked against patient_id, and not stored",
          "altruist, altruistic, ndd, altruistic donor, non directed donor", _EXTRA),
-        ("read_with", "text", "Written by an export: the tables that lie beside this file", "",
-         _EXTRA),
+        ("withdrawn", "flag", "yes or a date leaves the pair out, as withdrawn",
+         "patient withdrawn, pair withdrawn", _EXTRA),
+        ("paused", "flag", "The same, as paused", "patient paused, pair paused", _EXTRA),
+        ("included", "tick", "no or an empty cell leaves the pair out, as paused", "", _EXTRA),
+        ("donor_withdrawn", "flag", "As withdrawn, for this donor", "", _EXTRA),
+        ("donor_paused", "flag", "As paused, for this donor", "", _EXTRA),
+        ("donor_included", "tick", "As included, for this donor", "", _EXTRA),
+        ("status_note", "note", "Free text; on hold, died or the like pauses the pair", "", _EXTRA),
+        ("blocked_donors", "ids", "Donors who cannot give to this patient", "", _EXTRA),
+        ("blocked_patients", "ids", "Patients to whom this donor cannot give", "", _EXTRA),
+        ("read_with", "text", "The tables that lie beside this file", "", _EXPORT),
+        ("orphan", "yes-no", "Their donor has given, and they have not received", "", _EXPORT),
+        ("compatible_covers", "text", "What stood in compatible_pair's way", "", _EXPORT),
+        ("patient_own_id", "id", "The hospital's own id for the patient", "", _EXPORT),
+        ("donor_own_id", "id", "The hospital's own id for the donor", "", _EXPORT),
     ),
     *_columns(
         LINKS, None,
         ("donor_id", "id", "The donor who would give", _both("donor", _ID)),
         ("patient_id", "id", "The patient who would receive", _both("patient", _ID)),
-        ("compatible", "yes-no", "no blocks the gift; yes overrules the rules, given a reason",
+        ("compatible", "yes-no", "no blocks the transplant; yes overrules the rules, given a reason",
          "is compatible, can donate"),
-        ("score", "number", "The worth of this gift, in place of the pool's score rule", ""),
+        ("score", "number", "The worth of this transplant, in place of the pool's score rule", ""),
         ("rank", "number", "The patient's order over grafts; 1 is best", "preference", _ORDER),
-        ("success", "number", "The chance that the gift goes ahead, from 0 to 1",
+        ("success", "number", "The chance that the transplant goes ahead, from 0 to 1",
          "success probability, probability of success, success chance",
          {"unit": "chance", "possible": (0, 1)}),
-        ("reason", "text", "Why the gift is blocked or allowed", "justification"),
+        ("reason", "text", "Why the transplant is blocked or allowed", "justification"),
     ),
     *_columns(LINKS, "liver", ("lobe", "lobe", "The graft of a link that makes an edge", "")),
     *_columns(
         LINKS, None,
-        ("review", "yes-no", "Written by an export: the override awaits review", "", _EXTRA),
-        ("failed", "yes-no", "Written by an export: an offer failed on this gift", "", _EXTRA),
+        ("blocked", "flag", "yes or positive blocks; no changes nothing", "", _EXTRA),
+        ("cleared", "clearance", "no, positive or empty blocks; yes changes nothing", "", _EXTRA),
+        ("review", "yes-no", "The override awaits review", "", _EXPORT),
+        ("failed", "yes-no", "An offer failed on this transplant", "", _EXPORT),
+        ("covers", "text", "What stood in the override's way when it was given", "", _EXPORT),
+    ),
+    *_columns(
+        ANTIBODIES, "kidney",
+        ("patient_id", "id", "Repeat it for each antibody or bead", _both("patient", _ID)),
+        ("antibody", "bead", "One antigen, allele or bead, such as A2 or DQB1*03:01",
+         "specificity, antibody specificity, bead specificity, hla antibody"),
+        ("mfi", "number", "Its fluorescence; with none, the antibody is unacceptable",
+         "mfi value, normalised mfi, normalized mfi, mean fluorescence intensity", _MFI),
+        ("cutoff", "number", "The MFI from which this bead is positive; or set mfi_cutoff",
+         "mfi cutoff, mfi threshold", {"possible": (1, 1e7)}),
+        ("serum_date", "date", "The day on which the serum was drawn",
+         "sample date, date of serum, date of sample, draw date, collection date"),
     ),
     *_columns(
         HOSPITALS, None,
@@ -181,6 +228,7 @@ COLUMNS: tuple[Column, ...] = (
         ("expected_pairs", "number", "Pairs expected in each period",
          "expected pairs per period, pairs per period", {"possible": (0, 1e6)}),
         ("credits", "number", "The opening balance", "credit, opening balance"),
+        ("nobody_registered", "yes-no", "The row is a hospital all the same", "", _EXPORT),
     ),
     *_columns(
         SETTINGS, None,
@@ -192,7 +240,7 @@ COLUMNS: tuple[Column, ...] = (
 
 BY_TABLE: dict[str, dict[str, Column]] = {
     table: {column.name: column for column in COLUMNS if column.table == table}
-    for table in (PAIRS, LINKS, HOSPITALS, SETTINGS)
+    for table in (PAIRS, LINKS, ANTIBODIES, HOSPITALS, SETTINGS)
 }
 
 

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
+from pathlib import PurePath
 from typing import Any, cast
 
 from registry.intake.options import ReadKeywords
 from registry.model.errors import DataError, Fault, Place
+from registry.model.questions import OpenQuestion
 from registry.model.spelling import option
 
 HARMLESS = "harmless"
 SET_ASIDE = "set-aside"
 OPEN = "open"
 MATTERS = "could-change-a-match"
+
+_MOST_SPELT_OUT = 5
 
 
 @dataclass(frozen=True)
@@ -70,8 +74,23 @@ class Question:
 
     def as_fault(self) -> Fault:
         held = f" It holds {', '.join(map(repr, self.samples))}." if self.samples else ""
-        choices = "".join(f"\n    {answer}." for answer in self.readings)
+        lines = list(map(str, self.readings))
+        if self.kind == OPEN and len(lines) > _MOST_SPELT_OUT:
+            ((theirs, _),) = self.readings[-1].column_map.items()
+            names = ", ".join(it.column_map[theirs] for it in self.readings[:-1])
+            lines[:-1] = [f"Map {theirs!r} to whichever it is, of {names}"]
+        choices = "".join(f"\n    {line}." for line in lines)
         return Fault(self.text + held, f"Say how to read it:{choices}", self.place)
+
+    def brief_advice(self) -> str:
+        """For an open question, whose last reading sets it aside."""
+        aside = option("column_map", dict(self.readings[-1].column_map))
+        return f"Map it to one of ours, or give {aside}." if self.column else f"Give {aside}."
+
+    def to_store(self) -> OpenQuestion:
+        file = PurePath(self.file).name
+        where = Place(file, self.sheet, None if self.column else self.row)
+        return OpenQuestion(file, self.sheet, self.column, f"{where}: {self.text}")
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -80,9 +99,12 @@ class Question:
 class QuestionError(DataError):
     """Input that is refused until its questions are answered. Each is among the faults too."""
 
-    def __init__(self, faults: Iterable[Fault], questions: Iterable[Question] = ()) -> None:
+    def __init__(
+        self, faults: Iterable[Fault], questions: Mapping[Fault, Question] | None = None
+    ) -> None:
         super().__init__(faults)
-        self.questions = tuple(questions)
+        self.questions = tuple((questions or {}).values())
+        self.other_faults = tuple(fault for fault in self.faults if fault not in (questions or {}))
 
 
 def with_answers(keywords: Mapping[str, Any], answers: Iterable[Answer]) -> ReadKeywords:

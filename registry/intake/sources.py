@@ -1,166 +1,202 @@
-"""Telling each file's format, and finding the files that belong beside it."""
+"""Parsing each file once, by its format, together with the files that belong beside it."""
 
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path, PurePath
 
+from registry.intake import limits
 from registry.intake.batch import Batch
-from registry.intake.faults import Report, quoted, refusal
-from registry.intake.files import decode, read_bytes
-from registry.intake.headers import Vocabulary
-from registry.intake.layout import find_table, is_notes
+from registry.intake.faults import Findings, quoted, refusal
+from registry.intake.files.inputs import Input, name_of, read_bytes, unpacked_name
+from registry.intake.files.text import decode
 from registry.intake.options import ReadOptions
-from registry.intake.rows import Layout
-from registry.intake.sheet import Sheet
-from registry.model.errors import Place
+from registry.intake.sheets.sheet import Sheet
+from registry.intake.tables.headers import key_of, recognise
+from registry.model.errors import Fault, Place
+
+GraphReader = Callable[[ReadOptions, Batch, Findings], None]
 
 _COMPANIONS = {".wmd": ".dat", ".input": ".ndds"}
-_BESIDE = ("links", "hospitals", "settings")
+_BESIDE = ("links", "antibodies", "hospitals", "settings")
 
 
-def _unpacked(path: Path) -> Path:
-    return path.with_suffix("") if path.suffix.lower() == ".xz" else path
+@dataclass
+class Parsed:
+    """What the files hold. Reading it changes none of it, so it can be read again."""
+
+    books: list[list[Sheet]] = field(default_factory=list)  # the sheets of each file of tables
+    graphs: list[GraphReader] = field(default_factory=list)
+    uploaded: set[str] = field(default_factory=set)  # names that are no paths
+    faults: list[Fault] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
-def _ending(path: Path) -> str:
-    return _unpacked(path).suffix.lower()
+@dataclass
+class _Parser:
+    files: list[Input]
+    encoding: str | None
+    code_page: str | None
+    content_of: Callable[[Input], bytes]
+    findings: Findings = field(default_factory=Findings)
+    parsed: Parsed = field(default_factory=Parsed)
+    seen: set[object] = field(default_factory=set)
 
+    def parse(self) -> Parsed:
+        companions = self._match_companions()
+        for file in [*self.files, *companions]:
+            if _ending(file) not in _COMPANIONS.values():
+                self._parse_once(file, companions.get(file))
+        self.parsed.uploaded = {file.name for file in self.files if not isinstance(file, Path)}
+        self.parsed.faults, self.parsed.warnings = self.findings.faults, self.findings.warnings
+        return self.parsed
 
-def _beside(path: Path, ending: str) -> Path | None:
-    names = (ending, ending.upper(), f"{ending}.xz")
-    return next((p for name in names if (p := _unpacked(path).with_suffix(name)).is_file()), None)
+    def _beside(self, file: Input, *endings: str) -> Input | None:
+        """An upload's neighbours are the other uploads, and never a file on this machine."""
+        plain = unpacked_name(file)
+        names = [plain.with_suffix(ending) for ending in endings] if plain.name else []
+        if isinstance(file, Path):
+            return next((Path(name) for name in names if Path(name).is_file()), None)
+        return next((other for other in self.files if PurePath(name_of(other)) in names), None)
 
-
-class Sources:
-    """Reads graph formats into the batch, and gathers the tables of the others in `layouts`."""
-
-    def __init__(self, options: ReadOptions, batch: Batch, report: Report) -> None:
-        self.options, self.batch, self.report = options, batch, report
-        self.vocabulary = Vocabulary(options.column_map)
-        self.layouts: list[Layout] = []
-        self._seen: set[object] = set()
-
-    def read(self, paths: list[Path]) -> None:
-        companions = self._match_companions(paths)
-        for path in [*paths, *companions]:
-            if _ending(path) not in _COMPANIONS.values():
-                self._read_once(path, companions.get(path))
-
-    def _match_companions(self, paths: list[Path]) -> dict[Path, Path]:
+    def _match_companions(self) -> dict[Input, Input]:
         """Each .wmd or .input that has a .dat or .ndds, whether named or lying beside it."""
-        matched: dict[Path, Path] = {}
+        matched: dict[Input, Input] = {}
         for main_ending, ending in _COMPANIONS.items():
-            mains = [path for path in paths if _ending(path) == main_ending]
-            named = list(dict.fromkeys(path for path in paths if _ending(path) == ending))
-            for path in named:
-                alike = [main for main in mains if _unpacked(main).stem == _unpacked(path).stem]
+            mains = [file for file in self.files if _ending(file) == main_ending]
+            named = list(dict.fromkeys(file for file in self.files if _ending(file) == ending))
+            for file in named:
+                alike = [m for m in mains if unpacked_name(m).stem == unpacked_name(file).stem]
                 only = mains if len(mains) == len(named) == 1 else []
-                owners = alike or only or list(filter(None, [_beside(path, main_ending)]))
-                matched |= dict.fromkeys(owners, path)
+                owners = alike or only or [*filter(None, [self._beside(file, *_any(main_ending))])]
+                matched |= dict.fromkeys(owners, file)
                 if not owners:
-                    self.report.incomplete = True
-                    self.report.fault(
+                    self.findings.fault(
                         f"A {ending} file only goes with a {main_ending} file, and there is none.",
                         f"Name the {main_ending} file too. If this is a table, rename it to .csv.",
-                        Place(str(path)),
+                        Place(name_of(file)),
                     )
             for main in mains:
-                if main not in matched and (found := _beside(main, ending)):
+                if main not in matched and (found := self._beside(main, *_any(ending))):
                     matched[main] = found
         return matched
 
-    def _read_once(self, path: Path, companion: Path | None = None) -> None:
-        try:
-            status = path.stat()
-            identity: object = (status.st_dev, status.st_ino or path.resolve())
-        except (OSError, ValueError):
-            identity = path  # read_bytes says what is wrong
-        if identity not in self._seen:
-            self._seen.add(identity)
-            with self.report.carrying_on():
-                self._read_file(path, companion)
+    def _parse_once(self, file: Input, companion: Input | None = None) -> None:
+        if (identity := _identity(file)) not in self.seen:
+            self.seen.add(identity)
+            with self.findings.carrying_on():
+                self._parse_file(file, companion)
 
-    def _text(self, path: Path, data: bytes | None = None) -> tuple[str, str]:
-        data = data or read_bytes(path)
-        return str(path), decode(data, str(path), self.options.encoding, self.report)
+    def _text(self, file: Input, data: bytes | None = None) -> tuple[str, str]:
+        data, name = data or self.content_of(file), name_of(file)
+        return name, decode(data, name, self.encoding, self.findings, self.code_page)
 
-    def _read_file(self, path: Path, companion: Path | None) -> None:
-        data, ending = read_bytes(path), _ending(path)
+    def _parse_file(self, file: Input, companion: Input | None) -> None:
+        data, ending = self.content_of(file), _ending(file)
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            from registry.intake.workbooks import read_workbook
+            from registry.intake.sheets.workbooks import read_workbook
 
-            self._add_tables(path, read_workbook(data, str(path)))
+            self._add_book(file, read_workbook(data, name_of(file)))
             return
-        file, text = self._text(path, data)
+        name, text = self._text(file, data)
         del data
+        start = "" if ending in (".csv", ".tsv") else text[:1000].lstrip()[:1]
         if ending in _COMPANIONS:
-            from registry.intake.edge_list import read_input
-            from registry.intake.preflib import read_wmd
+            from registry.intake.graphs.edge_list import read_input
+            from registry.intake.graphs.preflib import read_wmd
 
             beside = self._text(companion) if companion else None
-            read = read_wmd if ending == ".wmd" else read_input
-            read(file, text, beside, self.batch, self.report)
-            return
-        start = "" if ending in (".csv", ".tsv") else text[:1000].lstrip()[:1]
-        if ending in (".json", ".xml", ".yaml", ".yml") or start in ("{", "<"):
-            from registry.intake.documents import load_json, load_yaml
-            from registry.intake.kep import load_xml, read_kep
+            read = partial(read_wmd if ending == ".wmd" else read_input, name, text, beside)
+            self.parsed.graphs.append(lambda _, batch, findings: read(batch, findings))
+        elif ending in (".json", ".xml", ".yaml", ".yml") or start in ("{", "<"):
+            from registry.intake.files.documents import load_json, load_yaml
+            from registry.intake.graphs.kep import load_xml, read_kep
 
             load = load_xml if ending == ".xml" or start == "<" else load_json
-            document = (load_yaml if ending in (".yaml", ".yml") else load)(text, file)
-            read_kep(document, file, self.options, self.batch, self.report)
+            document = (load_yaml if ending in (".yaml", ".yml") else load)(text, name)
+            self.parsed.graphs.append(partial(read_kep, document, name))
         else:
-            from registry.intake.delimited import read_delimited
+            from registry.intake.sheets.delimited import read_delimited
 
-            self._add_tables(path, [read_delimited(text, file, self.vocabulary)])
+            self._add_book(file, [read_delimited(text, name, recognise)])
 
-    def _add_tables(self, path: Path, sheets: Iterable[Sheet]) -> None:
-        tables: list[Layout] = []
-        others: list[Sheet] = []
-        faults = len(self.report.faults)
+    def _add_book(self, file: Input, sheets: list[Sheet]) -> None:
+        """An exported pool.csv names its other tables, lest a block be lost with one."""
+        self.parsed.books.append(sheets)
         for sheet in sheets:
-            with self.report.carrying_on():
-                if layout := find_table(sheet, self.vocabulary, self.report):
-                    tables.append(layout)
-                elif sheet.rows:
-                    others.append(sheet)
-        if not tables and len(self.report.faults) == faults:
-            first = " | ".join(map(str, others[0].rows[0][:20])) if others else ""
-            raise refusal(
-                f"No table was found: no row names patient_id or donor_id. The first is "
-                f"{quoted(first)}.",
-                "Add a header, with commas, semicolons or tabs between its names, or give --map "
-                '"Their name=patient_id".',
-                Place(str(path)),
-            )
-        for sheet in others:
-            if not is_notes(sheet):
-                self.report.warn(
-                    "Not read, since it has no header that Graft knows.", sheet.place()
-                )
-        self.layouts += tables
-        for layout in tables:
-            self._read_beside(path, layout)
+            place = sheet.place(column="read_with")
+            for word in _tables_named(sheet):
+                if word not in _BESIDE:
+                    fix = f"Use {', '.join(_BESIDE)}."
+                    raise refusal(f"{quoted(word)} is not a table.", fix, place)
+                ending = f".{word}{unpacked_name(file).suffix}"
+                if other := self._beside(file, ending):
+                    self._parse_once(other)
+                else:
+                    self.findings.fault(
+                        f"The pool's {word} are in {unpacked_name(file).stem}{ending}, which is "
+                        "not beside this file.",
+                        "Put it there, since the pool is incomplete without it.",
+                        place,
+                    )
 
-    def _read_beside(self, path: Path, layout: Layout) -> None:
-        """An exported pool.csv names its other tables, lest a blocked gift be lost with one."""
-        words: set[str] = set()
-        for index, header in enumerate(layout.headers):
-            if (meaning := self.vocabulary.meaning(header)) and meaning.column == "read_with":
-                words |= {word for row in layout.rows for word in str(row[index]).lower().split()}
-        plain = _unpacked(path)
-        for word in sorted(words):
-            place = layout.sheet.place(column="read_with")
-            if word not in _BESIDE:
-                raise refusal(
-                    f"{quoted(word)} is not a table.", f"Use {', '.join(_BESIDE)}.", place
-                )
-            other = plain.with_suffix(f".{word}{plain.suffix}")
-            if other.exists():
-                self._read_once(other)
-            else:
-                self.report.incomplete = True
-                self.report.fault(
-                    f"The pool's {word} are in {other.name}, which is not beside this file.",
-                    "Put it there, since the pool is incomplete without it.",
-                    place,
-                )
+
+class Prepared:
+    """Files that have been read and parsed, so that no lock need be held meanwhile."""
+
+    def __init__(self, files: list[Input], encoding: str | None = None) -> None:
+        self.names = tuple(PurePath(name_of(file)).name for file in files)
+        self._files = files
+        self._contents: dict[Input, bytes] = {}
+        self._parsed: dict[tuple[str | None, str | None], Parsed] = {}
+        self.parsed(encoding)
+
+    def parsed(self, encoding: str | None, code_page: str | None = None) -> Parsed:
+        """They are parsed again only if the text is to be decoded another way."""
+        first = self._parsed.get((encoding, None))
+        key = encoding, code_page if first is None or first.warnings or first.faults else None
+        if key not in self._parsed:
+            self._parsed[key] = parse(self._files, *key, self._content_of)
+        return self._parsed[key]
+
+    def _content_of(self, file: Input) -> bytes:
+        if file not in self._contents:
+            self._contents[file] = read_bytes(file)
+        return self._contents[file]
+
+
+def parse(
+    files: list[Input],
+    encoding: str | None,
+    code_page: str | None = None,
+    content_of: Callable[[Input], bytes] = read_bytes,
+) -> Parsed:
+    """`code_page` is for text that is not UTF-8, where no `encoding` is named."""
+    return _Parser(files, encoding, code_page, content_of).parse()
+
+
+def _ending(file: Input) -> str:
+    return unpacked_name(file).suffix.lower()
+
+
+def _any(ending: str) -> tuple[str, ...]:
+    return ending, ending.upper(), f"{ending}.xz"
+
+
+def _identity(file: Input) -> object:
+    if not isinstance(file, Path):
+        return file
+    try:
+        status = file.stat()
+        return status.st_dev, status.st_ino or file.resolve()
+    except (OSError, ValueError):
+        return file  # read_bytes says what is wrong
+
+
+def _tables_named(sheet: Sheet) -> list[str]:
+    for at, header in enumerate(sheet.rows[: limits.HEADER_ROW]):
+        for index, cell in enumerate(header):
+            if isinstance(cell, str) and cell[:4].lower() == "read" and key_of(cell) == "readwith":
+                below = {str(row[index]) for row in sheet.rows[at:] if len(row) > index} - {cell}
+                return sorted({word for text in below for word in text.lower().split()})
+    return []

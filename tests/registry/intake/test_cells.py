@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from registry.intake.cells import read_blood, read_bloods, read_id, read_yes_no
+from registry.intake.cells.text import read_blood, read_bloods, read_id, read_yes_no
 from registry.intake.faults import Unreadable
 
 

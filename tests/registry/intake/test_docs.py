@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from registry.intake import cells, headers, limits
+from registry.intake import limits
+from registry.intake.cells import text as cells
+from registry.intake.tables import headers
 from registry.intake.columns import COLUMNS, UNITS
 from registry.intake.options import CHOICES
 

@@ -39,8 +39,8 @@ def test_every_sheet_gives_the_same_pool_and_swaps(name):
     assert pool == read_pool([INTAKE / "clean.csv"], "p").pool
     assert read_pool([INTAKE / name], "p", stored=pool).pool == pool
     exchanges = solve(pool, "priority", Options()).to_json()["exchanges"]
-    gifts = {(t["donor"], t["patient"]) for each in exchanges for t in each["transplants"]}
-    assert gifts == {("D007", "013"), ("D013", "007"), ("D020a", "031"), ("D031", "020")}
+    made = {(t["donor"], t["patient"]) for each in exchanges for t in each["transplants"]}
+    assert made == {("D007", "013"), ("D013", "007"), ("D020a", "031"), ("D031", "020")}
 
 
 REFUSALS = {

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from registry.intake import ReadOptions, read_pool
 from registry.intake.columns import BY_TABLE, COLUMNS
-from registry.intake.numbers import NumberReader
+from registry.intake.cells.numbers import NumberReader
 from registry.model.errors import DataError
 from tests.registry.intake import graphs
 from tests.registry.intake.books import Styled, edited, ods, xls, xlsx

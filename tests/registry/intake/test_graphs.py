@@ -23,7 +23,7 @@ def shape(pool):
     assert pool.compatibility == "listed"
     assert all(link.compatible is True for link in pool.links.values())
     patients = {id: donor.patient_id for id, donor in pool.donors.items()}
-    return set(pool.pairs), patients, {gift: link.score for gift, link in pool.links.items()}
+    return set(pool.pairs), patients, {ends: link.score for ends, link in pool.links.items()}
 
 
 def test_wmd_ids_are_the_numbers_that_the_arcs_use(read):

@@ -149,7 +149,7 @@ def test_moving_a_donor(read, refused, stored):
 def test_an_override_drops_to_review_until_it_has_a_new_reason(read, stored, edit):
     files = PAIRS.replace(*edit), LINKS
     first = read(*files, stored=stored)
-    assert [gift for gift, link in first.pool.links.items() if link.stale] == [("D3", "P2")]
+    assert [ends for ends, link in first.pool.links.items() if link.stale] == [("D3", "P2")]
     assert any("drops to review" in warning for warning in first.warnings)
 
     second = read(*files, stored=first.pool)

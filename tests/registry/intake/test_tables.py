@@ -1,7 +1,7 @@
 import pytest
 
 from registry.intake import ReadOptions, read_pool
-from registry.intake.headers import recognise
+from registry.intake.tables.headers import recognise
 from registry.model.errors import DataError, UsageError
 
 HEAD = "patient_id,donor_id,patient_blood,donor_blood"
@@ -191,7 +191,7 @@ def test_tables_of_nothing_but_ids(read):
     pairs, links = "patient_id,donor_id\nP1,D1\nP2,D2\n,N1", "donor_id,patient_id\nD1,P2\nD2,P1"
     files = ("links.csv", links), ("pairs.csv", pairs)
     pool = read(*files, compatibility="listed").pool
-    assert {gift: link.compatible for gift, link in pool.links.items()} == {
+    assert {ends: link.compatible for ends, link in pool.links.items()} == {
         ("D1", "P2"): True,
         ("D2", "P1"): True,
     }

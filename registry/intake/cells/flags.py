@@ -1,0 +1,58 @@
+"""Cells that say whether someone takes part, or whether a transplant may be done."""
+
+from datetime import date
+
+from registry.intake import words
+from registry.intake.cells.dates import readings
+from registry.intake.cells.text import is_blank, is_unknown, word_in, yes_or_no
+from registry.intake.faults import Unreadable, quoted
+from registry.intake.sheets.sheet import Cell, text_of
+
+_PERMITTING = ("compatible", "ok", "accepted", "clear", "cleared", "eligible", "included", "fit")
+
+
+def read_flag(cell: Cell) -> bool | None:
+    """A column in which yes rules out. So do a cross, a date and a word such as `declined`."""
+    text = text_of(cell)
+    if is_blank(text) and not is_unknown(text):
+        return None
+    if (said := _said(cell, text)) is not None:
+        return said
+    return _rules_out(text)
+
+
+def read_tick(cell: Cell) -> bool | None:
+    """A column in which yes lets in."""
+    text = text_of(cell)
+    if is_blank(text):
+        return None
+    if (said := _said(cell, text)) is not None:
+        return said
+    return not _rules_out(text)
+
+
+def read_clearance(cell: Cell) -> bool | None:
+    """As a tick, but of a transplant: a cross may forbid it, and a date may be only a test's."""
+    if text_of(cell).lower() == "x" or is_date(cell):
+        raise Unreadable(f"{quoted(cell)} is neither yes nor no.", "Write yes or no.")
+    return read_tick(cell)
+
+
+def read_note(cell: Cell) -> bool | None:
+    return words.states_status(text_of(cell)) or None
+
+
+def is_date(cell: Cell) -> bool:
+    return isinstance(cell, date) or (not str(cell).isdigit() and bool(readings(cell)))
+
+
+def _said(cell: Cell, text: str) -> bool | None:
+    return True if text.lower() == "x" or is_date(cell) else yes_or_no(text)
+
+
+def _rules_out(text: str) -> bool:
+    if words.sense_of(text).against or words.says_positive(text):
+        return True
+    if words.says_negative(text) or word_in(text, "active") or text.lower() in _PERMITTING:
+        return False
+    raise Unreadable(f"{quoted(text)} is neither yes nor no.", "Write yes or no.")

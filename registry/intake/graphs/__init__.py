@@ -1,0 +1,1 @@
+"""The graph formats of other kidney exchange tools."""

@@ -1,0 +1,1 @@
+"""Laying what the files state over the stored pool."""

@@ -1,0 +1,275 @@
+"""Whether an unread column could change a match, and if so how it may be read.
+
+Each test looks for one kind of evidence, in the header or in the cells. One that misses costs
+little: the column is then an open question, and is never passed over in silence.
+"""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from registry.intake import words
+from registry.intake.columns import ANTIBODIES, BY_TABLE, LINKS, PAIRS
+from registry.intake.tables.choices import flag_columns
+from registry.intake.tables.contents import Contents, People
+from registry.intake.tables.frame import IDS
+from registry.intake.tables.headers import ROLES, in_english, locus_in, role_in
+from registry.intake.tables.likeness import resembles
+from registry.intake.tables.reading import Table
+from registry.intake.tables.values import Source
+from registry.intake.words import CROSSMATCH, INCLUDING, Sense
+from registry.model.people import CLINICAL_FIELDS
+
+ANTIBODY_LIST = "unacceptable_antigens"
+_HLA = (ANTIBODY_LIST, "patient_hla", "donor_hla")
+_BLOOD = ("patient_blood", "donor_blood")
+# What a column of one kind of table would mean in the other.
+_TWINS = {
+    PAIRS: {"compatible": "compatible_pair", "rank": "priority"},
+    ANTIBODIES: {"patient_hla": "patient_hla"},
+}
+_A_PLACE = re.compile(r"\b(ward|bed|room|bay|unit|floor|clinic|station|zone|block)\b")
+_OF_A_STATUS = {*ROLES, "status", "state", "pair", "current", "match", "pool", "list", "run", "in"}
+
+
+@dataclass
+class Concern:
+    """`why` ends a sentence about the column. `lenient` are those of `targets` that are so."""
+
+    why: str
+    targets: list[str] = field(default_factory=list)
+    lenient: tuple[str, ...] = ()
+    samples: list[str] = field(default_factory=list)
+
+
+@dataclass
+class LeftOver:
+    source: Source
+    table: Table
+    people: People
+    read: set[str]  # our columns that some table of the load has
+
+    @property
+    def header(self) -> str:
+        return str(self.table.frame.labels[self.source.index])
+
+    @cached_property
+    def contents(self) -> Contents:
+        return Contents(self.source.filled)
+
+    @cached_property
+    def sense(self) -> Sense:
+        return words.sense_of(self.header)
+
+    @cached_property
+    def role(self) -> str:
+        return role_in(self.header) or self.table.frame.owner
+
+    @cached_property
+    def like(self) -> str | None:
+        known = self.table.frame.meanings.get(self.source.index)
+        if known:
+            return _TWINS.get(self.table.kind, {}).get(known.column)
+        return resembles(self.header, self.table.kind) if self.header else None
+
+    def lacking(self, *names: str) -> list[str]:
+        """Those that no table has, and that the header's role allows."""
+        other = tuple(set(ROLES) - {self.role}) if self.role else ()
+        return [name for name in names if name not in self.read and not name.startswith(other)]
+
+
+def concern_about(column: LeftOver) -> Concern | None:
+    tests = {
+        PAIRS: (_ids, _hla, _blood, _standing, _likeness, _notes),
+        LINKS: (_verdicts, _of_pairs, _likeness),
+        ANTIBODIES: (_bead_results, _likeness),
+    }.get(column.table.kind, (_likeness,))
+    return next(filter(None, (test(column) for test in tests)), None)
+
+
+def _ids(column: LeftOver) -> Concern | None:
+    """Ids of people other than the row's own."""
+    people, values, sense = column.people, column.table.values, column.sense
+    if people.named_in(column.header) == [column.header] and column.contents.texts:
+        return Concern("is headed by someone's id, as in a grid of crossmatches")
+    said = set(in_english(column.header))
+    needs_id = bool(IDS - values.keys()) and bool(said & {*ROLES, "id", "for"})
+    numbers_too = bool(sense.against or sense.topic == CROSSMATCH or needs_id)
+    named = {
+        cell: ids
+        for cell in column.source.filled
+        if (ids := people.named_in(str(cell), numbers_too))
+    }
+    others: dict[str, str] = {}
+    for index, cell in enumerate(column.source.cells if named else ()):
+        own = {values[name][index] for name in IDS & values.keys()}
+        others |= {id: str(cell) for id in named.get(cell, ()) if id not in own}
+    if not others or (column.contents.is_hla and not sense.topic):
+        return None
+    lists = len(named) * 2 >= len(column.contents.texts) and all(
+        len(str(cell).split()) <= 2 * len(ids) + 1 for cell, ids in named.items()
+    )
+    targets = []
+    for role, other, known in (*ROLES, people.patients), (*ROLES[::-1], people.donors):
+        if lists and others.keys() <= known and f"{other}_id" in values:
+            if f"{role}_id" not in values and not sense.topic:
+                targets.append(f"{role}_id")
+            if sense.against is not False and (sense.topic or f"{role}_id" in values):
+                targets.append(f"blocked_{role}s")
+    return Concern("names other people in the pool", targets, samples=[*others.values()])
+
+
+def _hla(column: LeftOver) -> Concern | None:
+    contents, frame = column.contents, column.table.frame
+    left = frame.meanings.get(column.source.index - 1)
+    if not column.header and left and left.column in _HLA and contents.texts:
+        spilt = f"{left.column} {left.locus}".replace(ANTIBODY_LIST + " ", "antibodies ")
+        return Concern("stands beside HLA", [spilt.strip() if left.locus else left.column])
+    locus = locus_in(column.header)
+    by_number = contents.lists_antigen_numbers or (
+        bool(locus or column.like in _HLA) and bool(contents.loci)
+    )
+    is_place = _A_PLACE.search(words.spaced(column.header)) and not contents.mentions_hla
+    is_subtype = contents.is_blood and column.like not in _HLA and not contents.says_none
+    if not (by_number or (contents.is_hla and not is_place and not is_subtype)):
+        return None
+    kinds = _whose_hla(column, by_number)
+    if by_number:
+        loci = [locus] if locus else contents.loci
+        kinds = [
+            f"{'antibodies' if kind == ANTIBODY_LIST else kind.removesuffix('_hla')} {each}"
+            for kind in kinds
+            for each in loci
+            if kind != "acceptable_antigens"
+        ]
+    says_typing = "typ" in column.header.lower() or "typing" in in_english(column.header)
+    lenient = [kind for kind in kinds if kind.startswith(("patient", "acc")) and not says_typing]
+    why = "holds HLA" if not by_number else "may hold the numbers of HLA antigens"
+    if kinds == [ANTIBODY_LIST]:
+        why = f"looks like {ANTIBODY_LIST}. Ignoring it would lose antibodies"
+    return Concern(why, kinds, tuple(lenient) if len(kinds) > 1 else ())
+
+
+def _whose_hla(column: LeftOver, by_number: bool) -> list[str]:
+    contents = column.contents
+    if column.sense == Sense(INCLUDING, False):
+        return ["acceptable_antigens"]
+    antigens_alone = "antigen" in column.header.lower() and contents.is_typing
+    if (column.like == ANTIBODY_LIST and not antigens_alone) or column.sense.against:
+        return [ANTIBODY_LIST]
+    if words.has_word("earlier", column.header):  # a past donor's antigens, to be avoided
+        return [ANTIBODY_LIST]
+    if role_in(column.header) == "donor" or column.table.frame.owner == "donor":
+        return ["donor_hla"]
+    by_locus = by_number or bool(locus_in(column.header))
+    if contents.says_none or not (by_locus or contents.is_typing or column.like in _HLA):
+        return [ANTIBODY_LIST]
+    whole = column.read - column.table.loci.keys()
+    typings = [f"{role}_hla" for role in ROLES[::-1] if column.role in ("", role)]
+    return [*(name for name in typings if name not in whole), ANTIBODY_LIST]
+
+
+def _blood(column: LeftOver) -> Concern | None:
+    has_ids = [name for name in _BLOOD if name.replace("blood", "id") in column.table.values]
+    lacking = column.lacking(*(has_ids if column.table.frame.owner == "donor" else _BLOOD))
+    if lacking and (column.contents.is_blood or column.like in _BLOOD):
+        if column.contents.is_blood or not column.contents.texts:
+            return Concern(f"looks like {' or '.join(lacking)}", lacking)
+    return None
+
+
+def _standing(column: LeftOver) -> Concern | None:
+    """Who takes part."""
+    contents, sense, source = column.contents, column.sense, column.source
+    of_donor = column.role == "donor" and "patient_id" in column.table.values
+    status = "donor_" * of_donor + "status"
+    if contents.is_status or (contents.statuses and set(in_english(column.header)) <= _OF_A_STATUS):
+        if status in column.table.values:  # only one column can be the status
+            return Concern("looks like status", flag_columns(source, Sense("", True), False, False))
+        return Concern("looks like status", [status])
+    if not contents.texts or not column.header:
+        return None
+    marks = contents.is_flags or contents.is_dates
+    if sense.topic == CROSSMATCH and "matched" not in column.header.lower():
+        if marks and "outcome" not in column.header.lower():
+            return Concern("gives a crossmatch, but names no other donor; list those as links")
+    elif re.search("ompatib", column.header):  # with their own donor, which is why they are here
+        return None
+    if sense.topic:
+        has_gaps = any(not str(cell).strip() for cell in source.distinct)
+        lets_all_in = sense.against is not None and contents.answers == {not sense.against}
+        lets_all_in &= bool(sense.against) or not has_gaps
+        worded = contents.ruling_out or (sense.against and has_gaps)
+        if (marks or worded) and not lets_all_in:
+            if sense.against is None and (contents.is_dates or "matched" in column.header.lower()):
+                sense = sense._replace(against=True)
+            return Concern("may say who takes part", flag_columns(source, sense, False, False))
+    elif contents.is_flags and set(in_english(column.header)) <= _OF_A_STATUS - set(ROLES):
+        return Concern(
+            "may say who takes part", flag_columns(source, Sense("", False), False, False)
+        )
+    return None
+
+
+def _likeness(column: LeftOver) -> Concern | None:
+    like = column.like
+    # A second column like these may hold more of the same.
+    if like in column.table.values and like not in (ANTIBODY_LIST, "donor_hla", "status"):
+        return None
+    if like is None or (like in _BLOOD and not column.lacking(like)):
+        return None
+    if like.endswith("_hla") and column.contents.is_flags and not locus_in(column.header):
+        return Concern(f"looks like {like}")
+    loses = "antibodies" if like == ANTIBODY_LIST else "what it says"
+    targets = ["cleared" if like == "compatible" else like]
+    return Concern(f"looks like {like}. Ignoring it would lose {loses}", targets)
+
+
+def _notes(column: LeftOver) -> Concern | None:
+    contents = column.contents
+    if contents.mentions_hla:
+        return Concern(
+            "mentions HLA, which belongs in its own column", samples=contents.mentions_hla
+        )
+    if contents.stating_status:
+        return Concern("speaks of a status", ["status_note"], samples=contents.stating_status)
+    return None
+
+
+def _verdicts(column: LeftOver) -> Concern | None:
+    contents, sense = column.contents, column.sense
+    worded = contents.ruling_out and not (
+        "reason" in column.header.lower() and _has_verdict(column.table)
+    )
+    if not (contents.is_flags or worded or (contents.texts and sense.against)):
+        return None
+    if sense.against is None and contents.answers == {None}:
+        sense = Sense(sense.topic, True)  # words such as positive say it themselves
+    targets = flag_columns(column.source, sense, True, False)
+    return Concern("may say whether the transplant can be done", targets)
+
+
+def _has_verdict(table: Table) -> bool:
+    return bool(table.values.keys() & {"compatible", "blocked", "cleared"})
+
+
+def _of_pairs(column: LeftOver) -> Concern | None:
+    known = column.table.frame.meanings.get(column.source.index)
+    name = known.column if known else resembles(column.header, PAIRS) if column.header else None
+    if column.contents.texts and name in CLINICAL_FIELDS and name in BY_TABLE[PAIRS]:
+        return Concern("belongs in a table of pairs, and this is one of links")
+    return None
+
+
+def _bead_results(column: LeftOver) -> Concern | None:
+    contents, values = column.contents, column.table.values
+    if contents.is_hla:
+        return Concern("holds HLA", [] if "antibody" in values else ["antibody"])
+    if "mfi" in values and contents.is_flags:
+        return Concern("may hold the laboratory's own call, where only the MFI is read")
+    if re.search("mfi|cut ?off|threshold", words.spaced(column.header)):
+        lacking = [name for name in ("mfi", "cutoff") if name not in values]
+        named = ["mfi" if "mfi" in column.header.lower() else "cutoff"]
+        if named[0] in lacking and contents.texts:
+            return Concern(f"looks like {named[0]}", named)
+    return None

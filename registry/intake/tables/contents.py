@@ -1,0 +1,142 @@
+"""What the cells of an unread column, row or sheet look like."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Set
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from registry.intake import words
+from registry.intake.cells.flags import is_date, read_flag
+from registry.intake.cells.hla import read_antibodies, read_locus_antibodies
+from registry.intake.cells.text import is_blank, read_blood, read_status, word_in, yes_or_no
+from registry.intake.faults import reads
+from registry.intake.sheets.sheet import Cell, trimmed
+from registry.model.people import ACTIVE
+
+_SAMPLE = 200
+_SEPARATORS = re.compile(r"[\s,;|/&+()\[\]:>→]+")
+_TOKEN = r"(?:HLA-)?(?:[AB]|[BC]w?|D[RQP](?:[AB][1345]?)?)\*?[0-9]{1,4}\b"
+# In a sentence, B12 may be a vitamin and A1 a blood group.
+_HLA_IN_TEXT = re.compile(
+    rf"(?i:\b(?:anti|DSA|antibod\w+|avoid|unacceptable))\W+(?:\w+\W+){{0,2}}?{_TOKEN}"
+    rf"|\b(?:D[RQP]|[BC]w)[0-9]|\b(?:[ABC]|D[RQP][AB][1345])\*[0-9]|\b{_TOKEN}[ ,;]+{_TOKEN}"
+)
+_NUMBERS = re.compile(r"[0-9]{1,2}(?:(?:\s*[;|/ ]\s*|, |,(?=[0-9]{2}|[0-9],))[0-9]{1,2})+")
+
+
+@dataclass
+class People:
+    """The ids in the files and in the stored pool."""
+
+    patients: Set[str]
+    donors: Set[str]
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, str]:
+        return {id.casefold(): id for id in (*self.patients, *self.donors)}
+
+    def named_in(self, text: str, numbers_too: bool = False) -> list[str]:
+        """A bare number is seldom meant as an id, nor a plain word within a sentence."""
+        text = text.casefold()
+        parts = [part.strip() for part in re.split("[,;|\n]", text)]
+        within = (word.strip(".'\"") for word in _SEPARATORS.split(text))
+        parts += [word for word in within if re.search("[0-9]", word)]
+        found = (self._by_spelling.get(part) for part in dict.fromkeys(parts))
+        return [id for id in found if id and (numbers_too or not id.isdigit())]
+
+
+class Contents:
+    def __init__(self, cells: Iterable[Cell]) -> None:
+        texts = {cell: trimmed(str(cell)[:2000]) for cell in cells}
+        self.cells = [cell for cell, text in texts.items() if not is_blank(text)]
+        self.texts = [texts[cell] for cell in self.cells]
+
+    def _mostly(self, found: Iterable[object]) -> bool:
+        count = sum(map(bool, found))
+        return count > 0 and count * 2 >= min(len(self.texts), _SAMPLE)
+
+    @cached_property
+    def hla(self) -> list[str]:
+        """The cells that are wholly HLA."""
+        shaped = (t for t in self.texts if re.match(r"(?i)(hla|[a-d][a-z]{0,3}-?\*?\d)", t))
+        return [text for text, _ in zip(shaped, range(_SAMPLE), strict=False) if _is_hla(text)]
+
+    @cached_property
+    def says_none(self) -> bool:
+        return any(word_in(text, "none") for text in self.texts[:_SAMPLE])
+
+    @property
+    def is_hla(self) -> bool:
+        nones = [text for text in self.texts[:_SAMPLE] if word_in(text, "none")]
+        return bool(self.hla) and self._mostly(self.hla + nones)
+
+    @cached_property
+    def mentions_hla(self) -> list[str]:
+        return [text for text in self.texts if _HLA_IN_TEXT.search(text)]
+
+    @cached_property
+    def is_typing(self) -> bool:
+        """Each cell has an A and a B, and no more than two of either."""
+        loci = (Counter(re.findall(r"(?<![A-Z])[AB](?=\*?[0-9])", t.upper())) for t in self.hla)
+        fits = [len(counts) == 2 and max(counts.values()) <= 2 for counts in loci]
+        return not self.says_none and sum(fits) * 2 > len(fits)
+
+    @cached_property
+    def loci(self) -> list[str]:
+        """The loci of which every cell could hold antigens' numbers."""
+        texts = self.texts[:_SAMPLE]
+        if not any(text[0] in "*0123456789" for text in texts):
+            return []
+        readers = {it: partial(read_locus_antibodies, it) for it in ("A", "B", "C", "DR", "DQ")}
+        return [it for it, reader in readers.items() if all(reads(reader, t) for t in texts)]
+
+    @property
+    def lists_antigen_numbers(self) -> bool:
+        return any(map(_NUMBERS.fullmatch, self.texts[:_SAMPLE])) and bool(self.loci)
+
+    @property
+    def is_blood(self) -> bool:
+        groups = [reads(read_blood, text) for text in self.texts[:_SAMPLE]]
+        return self._mostly(groups) and any(group not in (None, "O") for group in groups)
+
+    @cached_property
+    def statuses(self) -> dict[str, str]:
+        """The cells that are a status in words."""
+        worded = (text for text in self.texts[:_SAMPLE] if yes_or_no(text) is None)
+        return {text: status for text in worded if (status := reads(read_status, text))}
+
+    @property
+    def is_status(self) -> bool:
+        return bool(set(self.statuses.values()) - {ACTIVE}) and self._mostly(self.statuses)
+
+    @cached_property
+    def stating_status(self) -> list[str]:
+        return [t for t in self.texts if t[:1].isalpha() and words.states_status(t)]
+
+    @property
+    def is_dates(self) -> bool:
+        return self._mostly(map(is_date, self.cells[:_SAMPLE]))
+
+    @property
+    def is_flags(self) -> bool:
+        short = (cell for cell in self.cells[:_SAMPLE] if len(str(cell)) < 16 and not is_date(cell))
+        return self._mostly(reads(read_flag, cell) is not None for cell in short)
+
+    @cached_property
+    def answers(self) -> set[bool | None]:
+        """What its cells say as yes or no; None stands for anything else."""
+        return {
+            True if text.lower() == "x" or is_date(cell) else yes_or_no(text)
+            for cell, text in zip(self.cells, self.texts, strict=True)
+        }
+
+    @cached_property
+    def ruling_out(self) -> list[str]:
+        """The cells that do so whatever their header, as `declined` does."""
+        texts = self.texts[: 10 * _SAMPLE]
+        return [t for t in texts if words.sense_of(t).against or words.says_positive(t)]
+
+
+def _is_hla(text: str) -> bool:
+    return bool(reads(read_antibodies, text))

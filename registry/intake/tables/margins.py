@@ -1,0 +1,175 @@
+"""Accounting for what lies outside the tables: titles, remarks, comments and other sheets."""
+
+import re
+from itertools import zip_longest
+
+from registry.intake import limits, words
+from registry.intake.faults import quoted, refusal
+from registry.intake.questions import HARMLESS, MATTERS, OPEN, SET_ASIDE, Answer
+from registry.intake.sheets.sheet import Sheet, column_letters, texts_of
+from registry.intake.tables.contents import Contents, People
+from registry.intake.tables.context import Context
+from registry.intake.tables.finding import is_help, is_notes
+from registry.intake.tables.frame import Frame, Label, Remark
+from registry.intake.tables.headers import IGNORE, ROLES, recognise, role_in, without_details
+from registry.intake.tables.standing import as_standing, heading_sense, sense_of_name
+from registry.model.errors import Place
+from registry.model.ids import name_some
+from registry.model.people import CLINICAL_FIELDS
+from registry.model.spelling import option
+
+_TEMPLATE_NOTES = "Fill in the pairs sheet"
+_MARKING = re.compile(
+    r"(?i)\b(red|yellow|orange|gr[ae]y|green|bold|italics?|shaded|highlight\w*)\b"
+)
+
+
+def account_for_remarks(frame: Frame, people: People, context: Context) -> None:
+    sheet, left_out = frame.sheet, []
+    for remark in frame.remarks:
+        said = context.mappings.about_row(sheet, *remark)
+        place, is_title = sheet.place(remark.row), remark.row < frame.header_row
+        if said:
+            context.findings.pass_over(place, SET_ASIDE if said == IGNORE else HARMLESS)
+            continue
+        selector = context.mappings.row_selector(sheet, remark.row)
+        if why := _concern(remark, people, frame):
+            readings = [as_standing(selector, IGNORE, lenient=True)]
+            context.ask(place, f"The row is not read, but {why}.", readings, [remark.text])
+        elif is_title or _is_understood(frame, remark):
+            context.findings.pass_over(place, HARMLESS)
+        else:
+            left_out.append(f"{remark.row} ({quoted(remark.text)})")
+            text = "The row is taken for a remark, and is not read."
+            context.ask(place, text, [as_standing(selector, IGNORE)], [remark.text], OPEN)
+    if left_out:
+        text = f"Taken for remarks, and not read: row {name_some(left_out)}."
+        context.findings.warn(text, sheet.place())
+
+
+def _is_understood(frame: Frame, remark: Remark) -> bool:
+    """A heading that is asked about elsewhere, or that lets its rows in."""
+    is_heading = heading_sense(frame, remark).against is not None
+    return is_heading or without_details(remark.text) in ROLES
+
+
+def _concern(remark: Remark, people: People, frame: Frame) -> str | None:
+    if named := people.named_in(remark.text):
+        return f"names {name_some(map(quoted, named), 3)}"
+    if _MARKING.search(remark.text) and words.sense_of(remark.text).against:
+        return "says that some rows are marked as left out. Give them a status column"
+    is_legend = remark.row < frame.header_row
+    return "mentions HLA" if not is_legend and Contents([remark.text]).mentions_hla else None
+
+
+def account_for_comments(sheet: Sheet, people: People, context: Context) -> None:
+    """The notes that a spreadsheet shows when the pointer is over a cell."""
+    for (row, column), text in sorted(sheet.comments.items()):
+        said = context.mappings.about_row(sheet, 0, f"comment {column_letters(column)}{row}")
+        said = said or context.mappings.about_row(sheet, 0, "comments")
+        if said == IGNORE:
+            context.findings.pass_over(sheet.place(row), SET_ASIDE)
+            continue
+        contents = Contents([text])
+        matters = people.named_in(text) or contents.mentions_hla or contents.stating_status
+        selector = f"{sheet.title}!" * (len(context.mappings.sheets) > 1) + "comments"
+        readings = [as_standing(selector, IGNORE, lenient=bool(matters))]
+        if contents.stating_status:
+            readings.insert(0, as_standing(context.mappings.row_selector(sheet, row), "paused"))
+        if context.mappings.about_row(sheet, row, "", by_text=False) is None:
+            question = (
+                f"The cell in column {column_letters(column)} has a comment that is not read."
+            )
+            context.ask(sheet.place(row), question, readings, [text], MATTERS if matters else OPEN)
+
+
+def account_for_sheet(sheet: Sheet, people: People, context: Context) -> None:
+    """A sheet with no header that we know."""
+    if _ask_for_ids(sheet, context, only_if_clinical=True):
+        return
+    columns = [Contents(dict.fromkeys(cells)) for cells in zip_longest(*sheet.rows, fillvalue="")]
+    speaks = sense_of_name(sheet)[1].against
+    is_guide = is_help(sheet) or str(sheet.rows[0][0]).startswith(_TEMPLATE_NOTES)
+    named = [t for it in columns for t in it.texts if people.named_in(t, bool(speaks))]
+    hla = [text for it in columns for text in it.mentions_hla] * (not is_guide)
+    # A list for a drop-down has one column of blood groups, and nothing to say whose they are.
+    typed = [it.texts[0] for it in columns if it.is_blood] * (
+        not is_notes(sheet) and not sheet.hidden
+    )
+    selector = context.mappings.sheet_selector(sheet)
+    if named or hla or typed or speaks:
+        why = "names people in the pool" if named else "may hold people's data"
+        readings = [*_by_letters(sheet, columns, people), as_standing(selector, IGNORE, True)]
+        text = f"The sheet has no header that Graft knows, but {why}."
+        context.ask(sheet.place(), text, readings, named or hla or typed)
+    elif is_guide:
+        context.findings.pass_over(sheet.place(), HARMLESS)
+    else:
+        text = "Not read, since it has no header that Graft knows."
+        samples = filter(None, texts_of(sheet.rows[0]))
+        context.ask(sheet.place(), text, [as_standing(selector, IGNORE)], samples, OPEN)
+        if not (is_notes(sheet) or sheet.hidden):
+            context.findings.warn(text, sheet.place())
+
+
+def _by_letters(sheet: Sheet, columns: list[Contents], people: People) -> list[Answer]:
+    """The columns that hold nothing but ids, under at most a title and a header."""
+    found: dict[str, str] = {}
+    for index, column in enumerate(columns):
+        for role, known in (("patient", people.patients), ("donor", people.donors)):
+            ids = [text for text in column.texts if text in known]
+            is_headed = len(ids) < len(column.texts) or all(re.search("[0-9]", id) for id in ids)
+            is_new = f"{role}_id" not in found.values()
+            if ids and len(ids) >= len(column.texts) - 2 and is_headed and is_new:
+                found.setdefault(f"{sheet.title}!{column_letters(index)}", f"{role}_id")
+    effect = "they are read as ids, and what the sheet says of them is asked next"
+    return [Answer("Read its ids", effect, found)] if found else []
+
+
+def refuse_tableless(sheets: list[Sheet], context: Context) -> None:
+    """A file in which no table was found."""
+    for sheet in sorted(sheets, key=is_notes):
+        if _ask_for_ids(sheet, context, only_if_clinical=False):
+            return
+    first = " | ".join(map(str, sheets[0].rows[0][:20])) if sheets[0].rows else ""
+    raise refusal(
+        f"No table was found: no row names patient_id or donor_id. The first is {quoted(first)}.",
+        "Add a header, with commas, semicolons or tabs between its names, or give "
+        f"{option('column_map', {'Their name': 'patient_id'})}.",
+        Place(sheets[0].file),
+    )
+
+
+def _ask_for_ids(sheet: Sheet, context: Context, only_if_clinical: bool) -> bool:
+    """Ask which column holds the ids, if some row may be a header."""
+    rows = [texts_of(row) for row in sheet.rows[: limits.HEADER_ROW]]
+    names = [{it.column for text in row if text and (it := recognise(text))} for row in rows]
+    clinical = [at for at, it in enumerate(names) if len(it) > 1 and it & CLINICAL_FIELDS]
+    widths = [len(set(row) - {""}) for row in rows]
+    if not rows or max(widths) < 2 or (only_if_clinical and (not clinical or is_notes(sheet))):
+        return False
+    at = (
+        clinical[0]
+        if clinical
+        else next(i for i, n in enumerate(widths) if n * 3 >= max(widths) * 2)
+    )
+    labels, readings = [Label(text) for text in rows[at]], []
+    for index, label in enumerate(labels):
+        cells = Contents(row[index] for row in rows[at + 1 :] if index < len(row))
+        other_data = cells.is_blood or cells.is_hla or cells.is_dates or not cells.texts
+        if other_data or (label.header and recognise(label.header)):
+            continue
+        selector = context.mappings.selector(sheet, labels, index)
+        for role in ROLES:
+            if role_in(label.header) in ("", role):
+                effect = f"it names the {role}, as in {quoted(cells.texts[0])}"
+                title = f"{label.header or column_letters(index)} is {role}_id"
+                readings.append(Answer(title, effect, {selector: f"{role}_id"}))
+    text = "No table was found, since no header names patient_id or donor_id."
+    if clinical:
+        text = f"The header has {name_some(sorted(names[at]))}, but no column of ids."
+    elif not readings:
+        return False
+    readings = [*readings[:12], as_standing(context.mappings.sheet_selector(sheet), IGNORE, True)]
+    context.ask(sheet.place(sheet.numbers[at]), text, readings)
+    return True

@@ -1,0 +1,169 @@
+"""Reading a table's columns: the value of every cell of ours, and which columns are left over."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from operator import itemgetter
+from typing import Any
+
+from registry.intake.batch import UNREAD, ColumnReading
+from registry.intake.cells.numbers import mark_shown
+from registry.intake.cells.text import is_unknown
+from registry.intake.columns import ANTIBODIES, BY_TABLE, PAIRS
+from registry.intake.faults import quoted
+from registry.intake.questions import SET_ASIDE, Answer
+from registry.intake.tables.context import Context
+from registry.intake.tables.frame import Frame
+from registry.intake.tables.headers import IGNORE, SHAPE, Meaning
+from registry.intake.tables.polarity import check_polarity
+from registry.intake.tables.values import Source, read_column
+from registry.model.errors import Place
+
+NOT_STORED = "not stored"
+# Several columns may make up one of these.
+_JOINED = ("typing", "antibodies", "antigens", "ids")
+_ANY_OF = ("flag", "note")
+_ALL_OF = ("tick", "clearance")
+_TWINS = {(PAIRS, "antibody"): "unacceptable_antigens"}
+_TWINS |= {(ANTIBODIES, "unacceptable_antigens"): "antibody"}
+
+
+@dataclass
+class Table:
+    """`values` has a list for each of our columns, with one value per row of `frame`."""
+
+    frame: Frame
+    kind: str
+    values: dict[str, list[Any]] = field(default_factory=dict)
+    headers: dict[str, str] = field(default_factory=dict)
+    loci: dict[str, set[str]] = field(default_factory=dict)  # of typings given locus by locus
+    readings: list[ColumnReading] = field(default_factory=list)
+    left_over: list[Source] = field(default_factory=list)
+
+    def place(self, index: int, column: str | None = None) -> Place:
+        return self.frame.sheet.place(self.frame.numbers[index], self.headers.get(column or ""))
+
+
+def read_table(frame: Frame, kind: str, context: Context) -> Table:
+    table, sheet = Table(frame, kind), frame.sheet
+    sources = _sources(frame, _meanings(frame, kind))
+    marks = {
+        source.index: mark_shown(source.distinct)
+        for source in sources
+        if source.meaning and BY_TABLE[kind][source.meaning.column].kind == "number"
+    }
+    parts: dict[str, list[tuple[Source, list[Any]]]] = defaultdict(list)
+    for source in sources:
+        name, how = None, NOT_STORED
+        said = frame.meanings.get(source.index)
+        if source.meaning is None:
+            is_void = not frame.labels[source.index].header and not source.filled
+            if is_void or (said and said.column == SHAPE):
+                continue
+            if said and said.column == IGNORE:
+                context.findings.pass_over(sheet.place(column=source.header), SET_ASIDE)
+            else:
+                table.left_over.append(source)
+        else:
+            name = source.meaning.column
+            column = BY_TABLE[kind][name]
+            if name in parts and column.kind not in (*_JOINED, *_ANY_OF, *_ALL_OF):
+                _ask_which(parts[name][0][0], source, context)
+                continue
+            if not check_polarity(source, kind, context):
+                continue
+            shown = marks.get(source.index) or set().union(*marks.values())
+            values, how = read_column(source, column, shown, context)
+            parts[name].append((source, values))
+            table.headers.setdefault(name, source.header)
+        table.readings.append(ColumnReading(sheet.file, sheet.name, source.header, name, how))
+    for name, columns in parts.items():
+        one = len(columns) == 1
+        table.values[name] = columns[0][1] if one else _joined(table, name, columns, context)
+        loci = {source.meaning.locus for source, _ in columns if source.meaning}
+        if "" not in loci:
+            table.loci[name] = loci
+    return table
+
+
+def _sources(frame: Frame, meanings: dict[int, Meaning]) -> list[Source]:
+    """Each column, less the copies that come of merging cells across."""
+    sources: list[Source] = []
+    for index, label in enumerate(frame.labels):
+        cells = list(map(itemgetter(index), frame.rows))
+        last = sources[-1] if sources else None
+        same = last and frame.meanings.get(last.index) == frame.meanings.get(index)
+        if not (last and same and (label, cells) == (frame.labels[last.index], last.cells)):
+            sources.append(Source(frame, index, cells, meanings.get(index)))
+    return sources
+
+
+def _meanings(frame: Frame, kind: str) -> dict[int, Meaning]:
+    """Those of this kind of table, less any that a clearer header outranks."""
+    found = {
+        index: meaning._replace(column=_TWINS.get((kind, meaning.column), meaning.column))
+        for index, meaning in frame.meanings.items()
+    }
+    found = {index: it for index, it in found.items() if it.column in BY_TABLE[kind]}
+    best = {it.column: it.rank for it in sorted(found.values(), key=lambda it: it.rank)}
+    return {
+        index: it
+        for index, it in found.items()
+        if it.rank == best[it.column] or BY_TABLE[kind][it.column].kind in _JOINED
+    }
+
+
+def _ask_which(first: Source, second: Source, context: Context) -> None:
+    assert second.meaning
+    name = second.meaning.column
+    readings = [
+        Answer(
+            f"Read {kept.header} (column {kept.letter})",
+            f"column {kept.letter} is read, and column {other.letter} is set aside",
+            {other.selector(context): IGNORE},
+        )
+        for kept, other in ((first, second), (second, first))
+    ]
+    text = f"Both {quoted(first.header)} and {quoted(second.header)} mean {name}."
+    context.ask(second.place, text, readings, [] if name.endswith("_key") else second.samples)
+
+
+def _joined(
+    table: Table, name: str, columns: list[tuple[Source, list[Any]]], context: Context
+) -> list[Any]:
+    kind = BY_TABLE[table.kind][name].kind
+    joined: list[Any] = []
+    half_tested = []
+    for index, cells in enumerate(zip(*(values for _, values in columns), strict=True)):
+        texts = [cell for cell in cells if cell not in (None, "none")]
+        if UNREAD in texts:
+            joined.append(UNREAD)
+        elif kind not in _JOINED:
+            joined.append((any if kind in _ANY_OF else all)(cells) if texts else None)
+        elif texts or None not in cells:
+            joined.append((", " if kind == "ids" else " ").join(texts) or "none")
+            if kind == "antibodies" and None in cells:
+                _refuse_partly_tested(index, columns, context)
+        else:
+            joined.append(None)
+            if "none" in cells:
+                half_tested.append(index)
+    if half_tested:
+        context.findings.warn(
+            f"{len(half_tested)} rows from here on say none in one antibody column and nothing in "
+            "another, which counts as not tested.",
+            table.place(half_tested[0], name),
+        )
+    return joined
+
+
+def _refuse_partly_tested(
+    index: int, columns: list[tuple[Source, list[Any]]], context: Context
+) -> None:
+    """Joined, the list would pass for complete."""
+    for source, values in columns:
+        if values[index] is None and is_unknown(text := str(source.cells[index]).strip()):
+            context.findings.fault(
+                f"The cell says {quoted(text)}, so the patient's list of antibodies is incomplete.",
+                "Empty all their antibody cells, which holds their transplants for review.",
+                source.frame.sheet.place(source.frame.numbers[index], source.header),
+            )

@@ -1,0 +1,126 @@
+"""The words of words.toml, and whether a header or a heading speaks for someone or against."""
+
+import re
+import tomllib
+import unicodedata
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+PAUSING, ENDING, EXCLUDING = "pausing", "ending", "excluding"
+INCLUDING, CROSSMATCH = "including", "crossmatch"
+
+_POSITIVE = re.compile(r"\b(pos|po[sz]iti\w+)\b")
+_NEGATIVE = re.compile(r"\b(neg|negati\w+)\b")
+_SUBJECT = r"(?:(?:patient|recipient|pt|donor|pair|is|has|was|been|now|currently|temporarily) )*"
+
+
+@cache
+def languages() -> dict[str, dict[str, list[str]]]:
+    stated = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+    return {
+        language: {topic: re.split(r",\s+", words) for topic, words in topics.items()}
+        for language, topics in stated.items()
+    }
+
+
+def folded(text: str) -> str:
+    """In lower case and without accents."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", text.replace("ı", "i"))
+        text = "".join(c for c in text if unicodedata.category(c) not in ("Mn", "Cf"))
+    return text.casefold()
+
+
+def plain(header: str) -> str:
+    """Folded, and with camelCase taken apart."""
+    text = "".join(c for c in unicodedata.normalize("NFKD", header[:200]) if not _is_mark(c))
+    return folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
+
+
+def _is_mark(character: str) -> bool:
+    return unicodedata.category(character) in ("Mn", "Cf")
+
+
+def words_of(plain: str) -> list[str]:
+    return re.findall(r"[^\W_]+|%", plain.replace("#", " number "))
+
+
+def spaced(text: str) -> str:
+    return " ".join(words_of(plain(text)))
+
+
+@cache
+def words_for(topic: str) -> frozenset[str]:
+    """In every language, folded."""
+    return frozenset(folded(word) for each in languages().values() for word in each.get(topic, ()))
+
+
+@cache
+def _any_of(*topics: str) -> str:
+    stems = sorted((word for topic in topics for word in words_for(topic)), key=len, reverse=True)
+    return rf"\b(?:{'|'.join(stems)})\b".replace("*", r"\w*")
+
+
+def has_word(topic: str, text: str) -> bool:
+    return re.search(_any_of(topic), spaced(text)) is not None
+
+
+def without(text: str, *topics: str) -> list[str]:
+    """The words that are of none of these topics, and are no numbers."""
+    return [w for w in re.sub(_any_of(*topics), " ", spaced(text)).split() if not w.isdigit()]
+
+
+class Sense(NamedTuple):
+    """`against` is True where a yes under these words rules out, and None if they do not say."""
+
+    topic: str = ""
+    against: bool | None = None
+
+
+@lru_cache(maxsize=4096)
+def sense_of(text: str) -> Sense:
+    """A remark in brackets, as in `Active (no = on hold)`, counts only if the rest says nothing."""
+    text = re.sub(r"\+(?!\w)", " positive ", text[:300])
+    outside = _sense(spaced(re.sub(r"[(\[].*", "", text)))
+    return outside if outside.against is not None else _sense(spaced(text))
+
+
+def _sense(words: str) -> Sense:
+    negation = _any_of("negation")
+
+    def is_negated(found: re.Match[str]) -> bool:
+        return re.search(rf"{negation}(?: \w+)? $", words[: found.start()]) is not None
+
+    past = re.search(_any_of("earlier"), words)
+    topics = (EXCLUDING, INCLUDING) if past else (ENDING, PAUSING, EXCLUDING, INCLUDING)
+    senses = [
+        Sense(topic, (topic == INCLUDING) == is_negated(found))
+        for topic in topics
+        for found in re.finditer(_any_of(topic), words)
+    ]
+    if re.search(rf"{negation} (?:to be |be |to )?match", words):
+        senses.insert(0, Sense(EXCLUDING, True))
+    if re.search(_any_of(CROSSMATCH), words) or _POSITIVE.fullmatch(words):
+        results = [(_POSITIVE.search(words), True), (_NEGATIVE.search(words), False)]
+        said = {against != is_negated(found) for found, against in results if found}
+        senses.append(Sense(CROSSMATCH, said.pop() if len(said) == 1 else None))
+    return min(senses, key=lambda it: (True, False, None).index(it.against), default=Sense())
+
+
+def says_positive(text: str) -> bool:
+    return _POSITIVE.search(folded(text)) is not None
+
+
+def says_negative(text: str) -> bool:
+    return _NEGATIVE.fullmatch(folded(text).rstrip(".")) is not None
+
+
+def states_status(note: str) -> bool:
+    """Whether a clause of free text opens by leaving someone out: `On hold until May`."""
+    opening = (
+        rf"{_SUBJECT}(?:on )?(?:{_any_of(PAUSING, ENDING)}(?! donor| up)|excluded|ineligible"
+        r"|(?:do )?not (?:to be |for )?(?:match|includ|us[e]|fit|activ|eligib|availab|proceed)"
+        r"|no longer|consent (?:withdr|refus|revok))"
+    )
+    return any(re.match(opening, spaced(part)) for part in re.split(r"[,;.:(\n]| [-–] ", note))
