@@ -9,13 +9,13 @@ from registry.cli.options import (
     files_argument,
     pool_option,
 )
-from registry.cli.output import format_option, progress_lines, warn
-from registry.cli.reading_options import reading_options
+from registry.cli.output import format_option, print_json, progress_lines, say
+from registry.cli.reading_options import print_reading, reading_options
 from registry.cli.results import print_run
 from registry.cli.run_options import run_options, take_run_options
 from registry.intake import ReadOptions
 from registry.matching.table import MECHANISMS, check_options
-from registry.model import Options
+from registry.model import Options, UsageError
 
 _MECHANISMS = "\b\nMechanisms:\n" + "\n".join(
     f"  {row.name:12} {row.summary}" for row in MECHANISMS.values()
@@ -57,8 +57,14 @@ def solve(files: tuple[str, ...], mechanism: str, output_format: str, **given: A
 
     options = Options(**take_run_options(given))
     check_options(MECHANISMS[mechanism], options)
+    if options.round is not None:
+        raise UsageError("Only a stored pool has rounds. Leave out --round, or use graft match.")
     reading = read_files(files, options=ReadOptions(**given))
-    for message in reading.warnings:
-        warn(message)
+    print_reading(reading.receipt, reading.warnings)
     run = solve_pool(reading.pool, mechanism, options, progress_lines(), reading.edges)
-    print_run(run, output_format)
+    if output_format != "json":
+        print_run(run, output_format)
+        return
+    print_json(run.to_json() | {"receipt": reading.receipt, "unread": reading.unread})
+    for note in run.notes:
+        say(f"Note: {note}")

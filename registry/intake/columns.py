@@ -178,7 +178,7 @@ COLUMNS: tuple[Column, ...] = (
         ("donor_withdrawn", "flag", "As withdrawn, for this donor", "", _EXTRA),
         ("donor_paused", "flag", "As paused, for this donor", "", _EXTRA),
         ("donor_included", "tick", "As included, for this donor", "", _EXTRA),
-        ("status_note", "note", "Free text; on hold, died or the like pauses the pair", "", _EXTRA),
+        ("status_note", "note", "Free text; on hold or the like pauses the pair", "", _EXTRA),
         ("blocked_donors", "ids", "Donors who cannot give to this patient", "", _EXTRA),
         ("blocked_patients", "ids", "Patients to whom this donor cannot give", "", _EXTRA),
         ("read_with", "text", "The tables that lie beside this file", "", _EXPORT),

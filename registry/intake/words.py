@@ -99,7 +99,7 @@ def _sense(words: str) -> Sense:
         for topic in topics
         for found in re.finditer(_any_of(topic), words)
     ]
-    if re.search(rf"{negation} (?:to be |be |to )?match", words):
+    if re.search(rf"{negation} (?:to be |be |to )?(?:match|use)", words):
         senses.insert(0, Sense(EXCLUDING, True))
     if re.search(_any_of(CROSSMATCH), words) or _POSITIVE.fullmatch(words):
         results = [(_POSITIVE.search(words), True), (_NEGATIVE.search(words), False)]
@@ -119,7 +119,7 @@ def says_negative(text: str) -> bool:
 def states_status(note: str) -> bool:
     """Whether a clause of free text opens by leaving someone out: `On hold until May`."""
     opening = (
-        rf"{_SUBJECT}(?:on )?(?:{_any_of(PAUSING, ENDING)}(?! donor| up)|excluded|ineligible"
+        rf"{_SUBJECT}(?:on )?(?:{_any_of(PAUSING, ENDING)}(?<!retired)(?! donor| up)|excluded|ineligible"
         r"|(?:do )?not (?:to be |for )?(?:match|includ|us[e]|fit|activ|eligib|availab|proceed)"
         r"|no longer|consent (?:withdr|refus|revok))"
     )

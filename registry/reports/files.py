@@ -6,13 +6,16 @@ import secrets
 import stat
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from os import PathLike
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from registry.model import GraftError, UsageError
+from registry.model.text import printable
 
 Value = TypeVar("Value")
 Writer = Callable[[BinaryIO], object]
+Target = str | PathLike[str] | BinaryIO
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -21,8 +24,11 @@ def csv_safe(value: Value) -> Value | str:
     """Put an apostrophe before text that a spreadsheet would run. Numbers stay as they are.
 
     Text that already looks escaped is escaped again, so that reading can always undo it.
+    Control codes are spelt out, since a CSV file is often shown in a terminal.
     """
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    if not isinstance(value, str):
+        return value
+    return "'" * bool(_FORMULA.match(value)) + printable(value, keep="\t\n\r")
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 """An empty workbook for a coordinator to fill in."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from os import PathLike
 from pathlib import Path
 from typing import Protocol
 
@@ -12,7 +14,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from registry.model import UsageError
 from registry.model.pool import KIDNEY, LIVER
-from registry.reports.files import atomic_write, format_of
+from registry.reports.files import Target, atomic_write, format_of
 from registry.reports.workbook import (
     DATE_FORMAT,
     HEADER_FILL,
@@ -22,19 +24,19 @@ from registry.reports.workbook import (
     save,
 )
 
-_TABLES = ("pairs", "links", "hospitals")
+_TABLES = ("pairs", "links", "antibodies", "hospitals")
 _FORMATS = {"date": DATE_FORMAT, "number": "General", "count": "General"}
-_WIDE_KINDS = ("typing", "antibodies", "text")
+_WIDE_KINDS = ("typing", "antibodies", "antigens", "text")
 _NOTES = (
     "Fill in the pairs sheet, one row for each donor, from row 3. The grey row is help.",
-    "The links and hospitals sheets may stay empty.",
+    "The other sheets may stay empty.",
     "Use ids, and keep people's names out of this file.",
     "Delete the columns that you do not keep. On a later load, an empty cell clears its value.",
     "Check the file with: graft load FILE --pool NAME --dry-run",
 )
 _ORGAN_NOTES = {
-    KIDNEY: "An empty antibody cell means not tested, and holds that patient's gifts for review. "
-    "Write none for no antibodies. Delete the column to match on blood group alone.",
+    KIDNEY: "An empty antibody cell means not tested, and holds that patient's transplants for "
+    "review. Write none for no antibodies. To match on blood group alone, delete the column.",
     LIVER: "Volumes are in mL. A donor gives a right lobe only where their consent says yes.",
 }
 
@@ -58,11 +60,12 @@ class Column(Protocol):
     def in_template(self) -> bool: ...
 
 
-def write_template(organ: str, path: str | Path, columns: Iterable[Column]) -> Path:
+def write_template(organ: str, target: Target, columns: Iterable[Column]) -> None:
     """Write a sheet for each table, with its header, a row of help, formats and drop-downs."""
     if organ not in _ORGAN_NOTES:
         raise UsageError(f"There is no template for {organ!r}. Use {' or '.join(_ORGAN_NOTES)}.")
-    format_of(Path(path), [".xlsx"], "a template")
+    if isinstance(target, str | PathLike):
+        format_of(Path(target), [".xlsx"], "a template")
     wanted = [column for column in columns if column.in_template and column.organ in (None, organ)]
     book = Workbook()
     notes = book.worksheets[0]
@@ -70,11 +73,11 @@ def write_template(organ: str, path: str | Path, columns: Iterable[Column]) -> P
     notes.column_dimensions["A"].width = 100
     for number, note in enumerate((*_NOTES, _ORGAN_NOTES[organ]), start=1):
         notes.cell(number, 1, note).alignment = Alignment(wrap_text=True, vertical="top")
-    for index, table in enumerate(_TABLES):
-        _lay_out(book.create_sheet(table, index), [c for c in wanted if c.table == table])
-    with atomic_write(path) as file:
+    for table in _TABLES:
+        if columns := [column for column in wanted if column.table == table]:
+            _lay_out(book.create_sheet(table, len(book.worksheets) - 1), columns)
+    with atomic_write(Path(target)) if isinstance(target, str | PathLike) else nullcontext(target) as file:
         save(book, file)
-    return Path(path)
 
 
 def _lay_out(sheet: Worksheet, columns: Sequence[Column]) -> None:

@@ -17,6 +17,7 @@ from registry.intake.questions import Question
 from registry.intake.sources import Prepared
 from registry.model import Pool, UsageError
 from registry.model.edges import Edges
+from registry.workflow.compatible_pairs import end_compatibility
 
 __all__ = [
     *("Answer", "Files", "LayoutText", "Prepared", "Question", "QuestionError", "ReadKeywords"),
@@ -79,14 +80,15 @@ def read_table(file: File, columns: Sequence[str]) -> list[dict[str, Any]]:
 
 
 def _checked(intake: reader.Intake, stored: Pool | None) -> Reading:
-    pool = stamp_overrides(intake.pool, stored)
+    pool, ended = end_compatibility(intake.pool, stored)
+    pool = stamp_overrides(pool, stored)
     validate(pool, intake.places, stored)
     edges = build_edges(pool)
     return Reading(
         pool,
         edges,
         tuple(map(vars, intake.columns)),
-        (*intake.warnings, *warnings(pool, edges)),
+        (*intake.warnings, *ended, *warnings(pool, edges)),
         intake.left_alone,
         intake.receipt,
         tuple(map(vars, intake.unread)),

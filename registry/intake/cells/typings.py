@@ -1,5 +1,6 @@
 """Comparing HLA cells by what they mean, however they are spelt."""
 
+from collections import Counter
 from collections.abc import Set
 
 from registry.intake.cells.hla import PRESENCE
@@ -21,12 +22,12 @@ _GENES = {
 
 def same(column: str, one: str, other: str) -> bool:
     parse = parse_typing if column.endswith("_hla") else parse_antibodies
-    return set(parse(one)) == set(parse(other))
+    return Counter(parse(one, stored=True)) == Counter(parse(other, stored=True))
 
 
 def antibodies_lost(before: str, after: str) -> list[str]:
-    kept = set(parse_antibodies(after))
-    return [str(antibody) for antibody in parse_antibodies(before) if antibody not in kept]
+    kept = set(parse_antibodies(after, stored=True))
+    return [str(antibody) for antibody in parse_antibodies(before, stored=True) if antibody not in kept]
 
 
 def with_other_antibodies(stored: str, stated: str | None, loci: Set[str]) -> str | None:
@@ -36,7 +37,7 @@ def with_other_antibodies(stored: str, stated: str | None, loci: Set[str]) -> st
     genes = {gene for locus in loci for gene in _GENES.get(locus, (locus,))}
     kept = [
         str(each)
-        for each in parse_antibodies(stored)
+        for each in parse_antibodies(stored, stored=True)
         if str(each) not in loci and (each.gene not in genes or str(each) in PRESENCE)
     ]
     return joined(" ".join(kept) or "none", stated)
@@ -44,7 +45,7 @@ def with_other_antibodies(stored: str, stated: str | None, loci: Set[str]) -> st
 
 def joined(one: str, other: str) -> str:
     """Two lists of antibodies as one."""
-    known = set(parse_antibodies(one))
+    known = set(parse_antibodies(one, stored=True))
     if known >= set(parse_antibodies(other)):
         return one
     return f"{one} {other}" if known else other
@@ -54,5 +55,5 @@ def with_other_loci(stored: str, stated: str | None, loci: Set[str]) -> str | No
     """A table that has columns for only some loci leaves the stored typing of the others."""
     genes = {gene for locus in loci for gene in _GENES.get(locus, (locus,))}
     genes |= {choices[0].gene for choices in parse_typing(stated)} if stated else set()
-    kept = ["/".join(map(str, each)) for each in parse_typing(stored) if each[0].gene not in genes]
+    kept = ["/".join(map(str, each)) for each in parse_typing(stored, stored=True) if each[0].gene not in genes]
     return " ".join(filter(None, [*kept, stated])) or None

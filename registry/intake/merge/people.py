@@ -53,7 +53,7 @@ def _why_kept(person: Pair | Donor, pair: Pair | None) -> str | None:
         return "as a bridge donor"
     if isinstance(person, Pair) and person.orphan:
         return "as an orphan"
-    return "having been transferred" if (pair or person).transferred_from else None
+    return "having been transferred" if (pair or person).transferred_from is not None else None
 
 
 @dataclass
@@ -135,7 +135,7 @@ class Merge:
             return replace(blank, status=status or ACTIVE, **values)
         if old.erased:
             return old
-        if old.transferred_from and (values.get("hospital") or hospital) == old.hospital:
+        if old.transferred_from is not None and (values.get("hospital") or hospital) == old.hospital:
             values["transferred_from"] = None
         if hospital and values.get("hospital") is None and not values.get("patient_id"):
             if hospital == old.transferred_from:

@@ -89,9 +89,8 @@ def _dictionary() -> tuple[dict[str, str], re.Pattern[str], re.Pattern[str]]:
 def in_english(header: str) -> tuple[str, ...]:
     """Its words, with `blood` for `groupe sanguin` and `donor id` for `Spendernummer`."""
     ours, known, compound = _dictionary()
-    text = " ".join(
-        word if word in ours else compound.sub(r"\1 \2", word) for word in words_of(plain(header))
-    )
+    written = words_of(re.sub(r"\b[ld]['’]", "", plain(header)))
+    text = " ".join(it if it in ours else compound.sub(r"\1 \2", it) for it in written)
     return tuple(known.sub(lambda word: ours[word[0]], text).split())
 
 

@@ -92,10 +92,9 @@ def account_for_sheet(sheet: Sheet, people: People, context: Context) -> None:
     is_guide = is_help(sheet) or str(sheet.rows[0][0]).startswith(_TEMPLATE_NOTES)
     named = [t for it in columns for t in it.texts if people.named_in(t, bool(speaks))]
     hla = [text for it in columns for text in it.mentions_hla] * (not is_guide)
-    # A list for a drop-down has one column of blood groups, and nothing to say whose they are.
-    typed = [it.texts[0] for it in columns if it.is_blood] * (
-        not is_notes(sheet) and not sheet.hidden
-    )
+    # A drop-down's list has blood groups too, but no ids to say whose they are.
+    has_ids = any(len(it.texts) > 1 and re.search("[0-9]", it.texts[-1]) for it in columns if not it.is_blood)
+    typed = [it.texts[-1] for it in columns if it.is_blood and has_ids and not is_guide]
     selector = context.mappings.sheet_selector(sheet)
     if named or hla or typed or speaks:
         why = "names people in the pool" if named else "may hold people's data"

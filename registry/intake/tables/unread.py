@@ -141,9 +141,8 @@ def _guesses(column: LeftOver, context: Context) -> Iterator[Answer]:
         # A wrong guess at a consent or a verdict would permit a transplant.
         if ours.kind == "yes-no" and (table.kind == LINKS or column.sense.against):
             continue
-        if ours.organ in (None, *([organ] if organ else organs or [ours.organ])):
-            if _fits(ours, column):
-                yield as_column(source, ours.name, context, lenient=ours.kind == "yes-no")
+        if ours.organ in (None, *([organ] if organ else organs or [ours.organ])) and _fits(ours, column):
+            yield as_column(source, ours.name, context, lenient=ours.kind == "yes-no")
 
 
 def _fits(ours: Column, column: LeftOver) -> bool:

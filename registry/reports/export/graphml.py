@@ -9,7 +9,7 @@ from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
 from registry.clinical.edges import build_edges
-from registry.model import GraftError, Pool
+from registry.model import Donor, GraftError, Pair, Pool
 from registry.model.edges import LOBES
 from registry.model.ids import natural_order
 from registry.reports.files import Writer
@@ -22,6 +22,7 @@ _EDGE_KEYS = {
     "success": "double",
     "review": "boolean",
 }
+_NOT_SHOWN = ("beads", "patient_key", "donor_key", "former_ids")
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -32,7 +33,7 @@ def as_graphml(pool: Pool, path: Path) -> dict[Path, Writer]:
 
 def _lines(pool: Pool) -> Iterator[str]:
     nodes = {
-        quoteattr(f"{kind}:{id}"): {"kind": kind, "label": id, **asdict(people[id])}
+        quoteattr(f"{kind}:{id}"): {"kind": kind, "label": id, **_shown(people[id])}
         for kind, people in (("pair", pool.pairs), ("donor", pool.donors))
         for id in natural_order(people)
     }
@@ -54,6 +55,10 @@ def _lines(pool: Pool) -> Iterator[str]:
     yield "</graph>\n</graphml>"
 
 
+def _shown(person: Pair | Donor) -> dict[str, Cell]:
+    return {key: value for key, value in asdict(person).items() if key not in _NOT_SHOWN}
+
+
 def _edges(pool: Pool) -> Iterator[str]:
     edges = build_edges(pool)
     pairs = [quoteattr(f"pair:{id}") for id in edges.pairs]
@@ -63,9 +68,9 @@ def _edges(pool: Pool) -> Iterator[str]:
         if patient is not None:
             own = pairs[edges.pair_index[patient]]
             yield f"<edge source={own} target={donor}>{_data({'type': 'HAS_DONOR'})}</edge>"
-        gifts = zip(*(column[span].tolist() for column in columns), strict=True)
-        for pair, *gift in gifts:
-            lobe, score, success, review = gift
+        transplants = zip(*(column[span].tolist() for column in columns), strict=True)
+        for pair, *transplant in transplants:
+            lobe, score, success, review = transplant
             values = "CAN_DONATE", LOBES[lobe], _number(score), _number(success), review
             data = _data(dict(zip(_EDGE_KEYS, values, strict=True)))
             yield f"<edge source={donor} target={pairs[pair]}>{data}</edge>"

@@ -6,15 +6,21 @@ from functools import partial
 from operator import itemgetter
 from pathlib import Path
 
+from registry.clinical.overrides import covers_for_export
 from registry.model import Donor, Link, Pair, Pool, Settings
+from registry.model.beads import Bead, decode_beads
 from registry.model.ids import natural_order
 from registry.model.pool import DERIVED, KIDNEY
 from registry.reports.files import Writer
 from registry.reports.tables import Cell, Table, write_csv
 
 # What belongs to a registry's history rather than to its people.
-_NOT_COLUMNS = ("id", "status", "counted_in", "bridged_from")
+_NOT_COLUMNS = (
+    *("id", "status", "counted_in", "bridged_from", "beads", "own_id"),
+    *("transferred_from", "likeness_confirmed", "former_ids", "erased"),
+)
 _FIRST_COLUMNS = ("patient_id", "donor_id", "patient_blood", "donor_blood")
+_OWN_IDS = ("patient_own_id", "donor_own_id")
 _PAIR_COLUMNS = [field.name for field in fields(Pair) if field.name not in _NOT_COLUMNS]
 _DONOR_COLUMNS = [field.name for field in fields(Donor) if field.name not in _NOT_COLUMNS]
 
@@ -22,15 +28,17 @@ _DONOR_COLUMNS = [field.name for field in fields(Donor) if field.name not in _NO
 def as_workbook(pool: Pool, path: Path) -> dict[Path, Writer]:
     from registry.reports.workbook import write_workbook
 
-    tables = [_pairs(pool), _links(pool), _hospitals(pool), _settings(pool, path)]
+    pool = covers_for_export(pool)
+    tables = [_pairs(pool), _links(pool), _antibodies(pool), _hospitals(pool), _settings(pool, path)]
     filled = [table for table in tables if table.rows or table.name == "pairs"]
     return {path: partial(write_workbook, filled), **_hla_table(pool, path)}
 
 
 def as_csv(pool: Pool, path: Path) -> dict[Path, Writer]:
     """The pairs go to `path`, and name the other tables, which go beside it if they are needed."""
+    pool = covers_for_export(pool)
     pairs = _pairs(pool)
-    others = [_links(pool)] if pool.links else []
+    others = [table for table in (_links(pool), _antibodies(pool)) if table.rows]
     if _hospitals_matter(pool):
         others.append(_hospitals(pool))
     if _settings_matter(pool, pairs):
@@ -45,16 +53,19 @@ def as_csv(pool: Pool, path: Path) -> dict[Path, Writer]:
 def _pairs(pool: Pool) -> Table:
     records = []
     for patient in [*natural_order(pool.pairs), None]:
+        pair = pool.pairs.get(patient or "")
+        of_pair = {name: getattr(pair, name) for name in _PAIR_COLUMNS} if pair else {}
+        of_pair |= {"patient_id": patient, "patient_own_id": pair and pair.own_id}
         for donor in pool.donors_of[patient]:
-            record = {name: getattr(donor, name) for name in _DONOR_COLUMNS}
-            if patient is not None:
-                record |= {name: getattr(pool.pairs[patient], name) for name in _PAIR_COLUMNS}
-            records.append(record | {"donor_id": donor.id})
+            record = {name: getattr(donor, name) for name in _DONOR_COLUMNS} | of_pair
+            records.append(record | {"donor_id": donor.id, "donor_own_id": donor.own_id})
+        if pair and not pool.donors_of[patient]:  # an orphan
+            records.append(of_pair)
     used = {name for record in records for name, value in record.items() if value is not None}
     used |= set(_FIRST_COLUMNS if pool.compatibility == DERIVED else _FIRST_COLUMNS[:2])
     if pool.has_antibodies:  # even when empty: without it, untested patients would be clear
         used.add("unacceptable_antigens")
-    names = dict.fromkeys([*_FIRST_COLUMNS, *_PAIR_COLUMNS, *_DONOR_COLUMNS])
+    names = dict.fromkeys([*_FIRST_COLUMNS, *_PAIR_COLUMNS, *_DONOR_COLUMNS, *_OWN_IDS])
     header = [name for name in names if name in used]
     return Table("pairs", header, [[record.get(name) for name in header] for record in records])
 
@@ -70,22 +81,35 @@ def _links(pool: Pool) -> Table:
         or set(map(itemgetter(at), links)) - {Link._field_defaults[name]}
     ]
     header = [Link._fields[at].replace("stale", "review") for at in used]
-    return Table("links", header, list(map(itemgetter(*used), links)))
+    rows = list(map(itemgetter(*used), links))
+    if "reason" in header and any(link.reason and link.compatible is None for link in links):
+        header.append("blocked")  # a reason with no verdict would be asked about
+        rows = [(*row, link.compatible is False) for row, link in zip(rows, links, strict=True)]
+    return Table("links", header, rows)
+
+
+def _antibodies(pool: Pool) -> Table:
+    rows = [
+        (id, *bead) for id in natural_order(pool.pairs) for bead in decode_beads(pool.pairs[id].beads)
+    ]
+    return Table("antibodies", ("patient_id", *Bead._fields), rows)
 
 
 def _hospitals(pool: Pool) -> Table:
+    header = ["hospital", "expected_pairs", "credits"]
     hospitals = [pool.hospitals[name] for name in natural_order(pool.hospitals)]
-    rows = [(h.name, h.expected_pairs, h.balance if h.booked else h.credits) for h in hospitals]
-    return Table("hospitals", ("hospital", "expected_pairs", "credits"), rows)
+    rows: list[tuple[Cell, ...]] = [
+        (h.name, h.expected_pairs, h.balance if h.booked else h.credits) for h in hospitals
+    ]
+    in_pairs = {person.hospital for person in (*pool.pairs.values(), *pool.donors_of[None])}
+    if pool.hospitals.keys() - in_pairs:  # or they would be taken for stray rows
+        header.append("nobody_registered")
+        rows = [(*row, row[0] not in in_pairs) for row in rows]
+    return Table("hospitals", header, rows)
 
 
 def _hospitals_matter(pool: Pool) -> bool:
-    in_pairs = {pair.hospital for pair in pool.pairs.values()}
-    in_pairs |= {donor.hospital for donor in pool.donors_of[None]}
-    return any(
-        name not in in_pairs or expected is not None or credits is not None
-        for name, expected, credits in _hospitals(pool).rows
-    )
+    return any(cell is not None for row in _hospitals(pool).rows for cell in row[1:])
 
 
 def _settings(pool: Pool, path: Path) -> Table:
@@ -94,6 +118,8 @@ def _settings(pool: Pool, path: Path) -> Table:
     del values["hla_table"]
     for table in _hla_table(pool, path):
         values["hla_table"] = table.name
+    if _has_beads(pool):  # an MFI of 123.456 is never left to a guess
+        values["decimal"] = "point"
     if _cpra_is_ambiguous(pool):
         values["cpra_unit"] = "percent"
     return Table("settings", ("setting", "value"), list(values.items()))
@@ -105,7 +131,12 @@ def _settings_matter(pool: Pool, pairs: Table) -> bool:
         or pool.settings != Settings()
         or (pool.organ == KIDNEY) == _has_liver_columns(pairs.header)
         or _cpra_is_ambiguous(pool)
+        or _has_beads(pool)
     )
+
+
+def _has_beads(pool: Pool) -> bool:
+    return any(pair.beads for pair in pool.pairs.values())
 
 
 def _has_liver_columns(header: Sequence[str]) -> bool:

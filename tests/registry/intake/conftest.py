@@ -2,6 +2,13 @@ import pytest
 
 from registry.intake import ReadOptions, read_pool
 from registry.model.errors import DataError
+from registry.model.spelling import FlagSpelling, spelt_by
+
+
+@pytest.fixture(autouse=True)
+def as_on_the_command_line():
+    with spelt_by(FlagSpelling()):
+        yield
 
 
 @pytest.fixture

@@ -86,7 +86,7 @@ def test_nobody_is_reactivated(read, stored, status):
 def test_a_status_column_is_not_ignored(read, refused, stored):
     sheet = f"{HEAD},Status\n{P1},On hold\n{P2},active\n,N1,,O,,,withdrawn"
     assert statuses(read(sheet).pool) == {"P1": "paused", "N1": "withdrawn"}
-    assert "graft set-status 'P1' paused" in refused(sheet, stored=stored)
+    assert "graft set-status P1 paused --pool p" in refused(sheet, stored=stored)
     assert "not a status" in refused(sheet.replace("On hold", "pending"))
 
 

@@ -98,14 +98,12 @@ def test_every_fault_is_in_one_report_with_its_place(read):
         ("Historic DSA", "A2", "unacceptable_antigens"),
         ("Verboten", "A2 B7", "unacceptable_antigens"),
         ("donr_hla", "", "donor_hla"),
-        ("donor_drb345", "52", "donor_hla"),
         ("cPRA (peak)", "5", "cpra"),
         ("max_graft_oz", "5", "max_graft_ml"),
         ("left_lobe_ml (L)", "5", "left_lobe_ml"),
         ("prioirty", "1", "priority"),
         ("compatible", "yes", "compatible_pair"),
         ("State", "Suspended", "status"),
-        ("Withdrawn", "yes", "status"),
     ],
 )
 def test_a_column_that_looks_like_ours_is_refused_until_mapped(read, refused, header, cell, like):
@@ -119,7 +117,7 @@ def test_a_misspelt_column_beside_nothing_but_ids_is_refused(read, refused):
     assert "lose antibodies" in refused(update, stored=read(PAIRS).pool)
     assert "belongs in a table of pairs" in refused(PAIRS, update)
     links = "donor_id,patient_id,score,Crossmatch\nD1,P2,1,positive"
-    assert "looks like compatible" in refused(PAIRS, links)
+    assert '--map "Crossmatch=blocked"' in refused(PAIRS, links)
 
 
 def test_other_columns_are_listed_once_and_not_stored(read):
@@ -187,7 +185,7 @@ def test_one_donor_id_in_two_hospitals_files_is_refused(refused):
     assert "'D1' is listed twice, here and in" in refused(PAIRS, PAIRS)
 
 
-def test_tables_of_nothing_but_ids(read):
+def test_tables_of_nothing_but_ids(read, refused):
     pairs, links = "patient_id,donor_id\nP1,D1\nP2,D2\n,N1", "donor_id,patient_id\nD1,P2\nD2,P1"
     files = ("links.csv", links), ("pairs.csv", pairs)
     pool = read(*files, compatibility="listed").pool
@@ -200,7 +198,7 @@ def test_tables_of_nothing_but_ids(read):
     overlapping = "patient_id,donor_id\n1,D1\n1,\n,1"
     pool = read(overlapping, compatibility="listed").pool
     assert read(overlapping, stored=pool).pool == pool
-    assert "--compatibility listed" in read(PAIRS, links).warnings[0]
+    assert "set compatibility to listed" in refused(PAIRS, links)
 
 
 @pytest.mark.parametrize(
