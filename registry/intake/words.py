@@ -119,7 +119,8 @@ def says_negative(text: str) -> bool:
 def states_status(note: str) -> bool:
     """Whether a clause of free text opens by leaving someone out: `On hold until May`."""
     opening = (
-        rf"{_SUBJECT}(?:on )?(?:{_any_of(PAUSING, ENDING)}(?<!retired)(?! donor| up)|excluded|ineligible"
+        rf"{_SUBJECT}(?:on )?(?:{_any_of(PAUSING, ENDING)}(?<!retired)(?! donor| up)"
+        r"|excluded|ineligible"
         r"|(?:do )?not (?:to be |for )?(?:match|includ|us[e]|fit|activ|eligib|availab|proceed)"
         r"|no longer|consent (?:withdr|refus|revok))"
     )

@@ -60,7 +60,7 @@ class Column(Protocol):
     def in_template(self) -> bool: ...
 
 
-def write_template(organ: str, target: Target, columns: Iterable[Column]) -> None:
+def write_template(organ: str, target: Target, columns: Iterable[Column]) -> Target:
     """Write a sheet for each table, with its header, a row of help, formats and drop-downs."""
     if organ not in _ORGAN_NOTES:
         raise UsageError(f"There is no template for {organ!r}. Use {' or '.join(_ORGAN_NOTES)}.")
@@ -76,8 +76,13 @@ def write_template(organ: str, target: Target, columns: Iterable[Column]) -> Non
     for table in _TABLES:
         if columns := [column for column in wanted if column.table == table]:
             _lay_out(book.create_sheet(table, len(book.worksheets) - 1), columns)
-    with atomic_write(Path(target)) if isinstance(target, str | PathLike) else nullcontext(target) as file:
+    with (
+        atomic_write(Path(target))
+        if isinstance(target, str | PathLike)
+        else nullcontext(target) as file
+    ):
         save(book, file)
+    return Path(target) if isinstance(target, str | PathLike) else target
 
 
 def _lay_out(sheet: Worksheet, columns: Sequence[Column]) -> None:

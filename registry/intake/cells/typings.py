@@ -27,7 +27,9 @@ def same(column: str, one: str, other: str) -> bool:
 
 def antibodies_lost(before: str, after: str) -> list[str]:
     kept = set(parse_antibodies(after, stored=True))
-    return [str(antibody) for antibody in parse_antibodies(before, stored=True) if antibody not in kept]
+    return [
+        str(antibody) for antibody in parse_antibodies(before, stored=True) if antibody not in kept
+    ]
 
 
 def with_other_antibodies(stored: str, stated: str | None, loci: Set[str]) -> str | None:
@@ -55,5 +57,9 @@ def with_other_loci(stored: str, stated: str | None, loci: Set[str]) -> str | No
     """A table that has columns for only some loci leaves the stored typing of the others."""
     genes = {gene for locus in loci for gene in _GENES.get(locus, (locus,))}
     genes |= {choices[0].gene for choices in parse_typing(stated)} if stated else set()
-    kept = ["/".join(map(str, each)) for each in parse_typing(stored, stored=True) if each[0].gene not in genes]
+    kept = [
+        "/".join(map(str, each))
+        for each in parse_typing(stored, stored=True)
+        if each[0].gene not in genes
+    ]
     return " ".join(filter(None, [*kept, stated])) or None

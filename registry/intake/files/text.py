@@ -86,7 +86,7 @@ def _in_code_page(data: bytes, place: Place, findings: Findings, kept: str | Non
     sample += re.split(r"[,;\t\r\n]", text[at : at + 20])[0]
     findings.warn(
         f"Not UTF-8, so read as {name}. If {quoted(sample)} is misspelt, "
- f"give {option('encoding')}.",
+        f"give {option('encoding')}.",
         place,
     )
     return text

@@ -135,7 +135,10 @@ class Merge:
             return replace(blank, status=status or ACTIVE, **values)
         if old.erased:
             return old
-        if old.transferred_from is not None and (values.get("hospital") or hospital) == old.hospital:
+        if (
+            old.transferred_from is not None
+            and (values.get("hospital") or hospital) == old.hospital
+        ):
             values["transferred_from"] = None
         if hospital and values.get("hospital") is None and not values.get("patient_id"):
             if hospital == old.transferred_from:

@@ -172,7 +172,9 @@ def _whose_hla(column: LeftOver, by_number: bool) -> list[str]:
 def _blood(column: LeftOver) -> Concern | None:
     has_ids = [name for name in _BLOOD if name.replace("blood", "id") in column.table.values]
     lacking = column.lacking(*(has_ids if column.table.frame.owner == "donor" else _BLOOD))
-    if lacking and (column.contents.is_blood or (column.like in _BLOOD and not column.source.filled)):
+    if lacking and (
+        column.contents.is_blood or (column.like in _BLOOD and not column.source.filled)
+    ):
         return Concern(f"looks like {' or '.join(lacking)}", lacking)
     return None
 

@@ -93,7 +93,9 @@ def account_for_sheet(sheet: Sheet, people: People, context: Context) -> None:
     named = [t for it in columns for t in it.texts if people.named_in(t, bool(speaks))]
     hla = [text for it in columns for text in it.mentions_hla] * (not is_guide)
     # A drop-down's list has blood groups too, but no ids to say whose they are.
-    has_ids = any(len(it.texts) > 1 and re.search("[0-9]", it.texts[-1]) for it in columns if not it.is_blood)
+    has_ids = any(
+        len(it.texts) > 1 and re.search("[0-9]", it.texts[-1]) for it in columns if not it.is_blood
+    )
     typed = [it.texts[-1] for it in columns if it.is_blood and has_ids and not is_guide]
     selector = context.mappings.sheet_selector(sheet)
     if named or hla or typed or speaks:

@@ -141,7 +141,9 @@ def _guesses(column: LeftOver, context: Context) -> Iterator[Answer]:
         # A wrong guess at a consent or a verdict would permit a transplant.
         if ours.kind == "yes-no" and (table.kind == LINKS or column.sense.against):
             continue
-        if ours.organ in (None, *([organ] if organ else organs or [ours.organ])) and _fits(ours, column):
+        if ours.organ in (None, *([organ] if organ else organs or [ours.organ])) and _fits(
+            ours, column
+        ):
             yield as_column(source, ours.name, context, lenient=ours.kind == "yes-no")
 
 

@@ -18,7 +18,9 @@ def export_pool(pool: Pool, target: Target, format: str | None = None) -> list[P
     from registry.reports.export import graphml, kep_json, sheets
 
     path = Path(target) if isinstance(target, str | PathLike) else None
-    suffix = f".{format.lower().lstrip('.')}" if format else path and format_of(path, FORMATS, "a pool")
+    suffix = (
+        f".{format.lower().lstrip('.')}" if format else path and format_of(path, FORMATS, "a pool")
+    )
     if suffix not in FORMATS:
         names = " or ".join(each[1:] for each in FORMATS)
         raise UsageError(f"Give the export's format: {names}.", option="format")

@@ -29,7 +29,13 @@ def as_workbook(pool: Pool, path: Path) -> dict[Path, Writer]:
     from registry.reports.workbook import write_workbook
 
     pool = covers_for_export(pool)
-    tables = [_pairs(pool), _links(pool), _antibodies(pool), _hospitals(pool), _settings(pool, path)]
+    tables = [
+        _pairs(pool),
+        _links(pool),
+        _antibodies(pool),
+        _hospitals(pool),
+        _settings(pool, path),
+    ]
     filled = [table for table in tables if table.rows or table.name == "pairs"]
     return {path: partial(write_workbook, filled), **_hla_table(pool, path)}
 
@@ -90,7 +96,9 @@ def _links(pool: Pool) -> Table:
 
 def _antibodies(pool: Pool) -> Table:
     rows = [
-        (id, *bead) for id in natural_order(pool.pairs) for bead in decode_beads(pool.pairs[id].beads)
+        (id, *bead)
+        for id in natural_order(pool.pairs)
+        for bead in decode_beads(pool.pairs[id].beads)
     ]
     return Table("antibodies", ("patient_id", *Bead._fields), rows)
 

@@ -7,9 +7,9 @@ import pytest
 
 from registry.intake import limits
 from registry.intake.cells import text as cells
-from registry.intake.tables import headers
 from registry.intake.columns import COLUMNS, UNITS
 from registry.intake.options import CHOICES
+from registry.intake.tables import headers
 
 PAGE = (Path(__file__).parents[3] / "docs" / "input.md").read_text(encoding="utf-8")
 

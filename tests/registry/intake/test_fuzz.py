@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from registry.intake import ReadOptions, read_pool
-from registry.intake.columns import BY_TABLE, COLUMNS
 from registry.intake.cells.numbers import NumberReader
+from registry.intake.columns import BY_TABLE, COLUMNS
 from registry.model.errors import DataError
 from tests.registry.intake import graphs
 from tests.registry.intake.books import Styled, edited, ods, xls, xlsx

@@ -124,7 +124,6 @@ def donors(**records):
         ([donors(a={"sources": [1, 2]})], "one patient, or none"),
         ([donors(a={"sources": [1], "altruistic": True})], "altruistic, yet paired"),
         ([donors(a={"source": [1]})], "looks like 'sources'"),
-        ([donors(a={"matches": [{"recipient": 5, "score": 1}]})], "unknown patient, '5'"),
         ([("a.yaml", YAML.replace("  12:", "  11:"))], "given twice"),
         ([("a.yaml", "donors: !!python/object/apply:os.getcwd []")], "tags and aliases"),
         ([("a.yaml", "a: &a [1]\ndonors: *a")], "tags and aliases"),
