@@ -191,7 +191,7 @@ COLUMNS: tuple[Column, ...] = (
         LINKS, None,
         ("donor_id", "id", "The donor who would give", _both("donor", _ID)),
         ("patient_id", "id", "The patient who would receive", _both("patient", _ID)),
-        ("compatible", "yes-no", "no blocks the transplant; yes overrules the rules, given a reason",
+        ("compatible", "yes-no", "no blocks the transplant; yes overrules the rules, with a reason",
          "is compatible, can donate"),
         ("score", "number", "The worth of this transplant, in place of the pool's score rule", ""),
         ("rank", "number", "The patient's order over grafts; 1 is best", "preference", _ORDER),

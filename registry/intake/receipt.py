@@ -43,6 +43,8 @@ def what_was_read(tables: Iterable[Table], batch: Batch) -> Iterator[str]:
             PAIRS: people,
             ANTIBODIES: f"{_counted(len(frame.numbers), 'row')} of antibodies, for {people}",
         }
+        if table.values.keys() == {"patient_id", "unacceptable_antigens"}:
+            said[PAIRS] = said[ANTIBODIES]
         if frame.numbers:
             rows = said.get(table.kind) or _counted(len(frame.numbers), table.kind[:-1])
             yield f"Read {_where(frame.sheet.file, frame.sheet.name)}: {rows}."

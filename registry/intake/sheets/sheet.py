@@ -48,6 +48,7 @@ class Sheet:
     separator: str | None = None  # of a text file
     merged: list[Span] = field(default_factory=list)
     hidden: bool = False
+    is_alone: bool = True  # the only filled sheet of its file
     hidden_rows: set[int] = field(default_factory=set)
     struck: set[tuple[int, int]] = field(default_factory=set)  # (row, column) of crossed-out cells
     comments: dict[tuple[int, int], str] = field(default_factory=dict)  # by (row, column)

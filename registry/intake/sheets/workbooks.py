@@ -14,6 +14,7 @@ def read_workbook(data: bytes, file: str) -> list[Sheet]:
     sheets = _sheets(data, file) or [Sheet(file)]
     for sheet in sheets:
         sheet.fill_merged()
+        sheet.is_alone = sum(bool(each.rows) for each in sheets) == 1
     return sheets
 
 

@@ -84,7 +84,16 @@ def concern_about(column: LeftOver) -> Concern | None:
         LINKS: (_verdicts, _of_pairs, _likeness),
         ANTIBODIES: (_bead_results, _likeness),
     }.get(column.table.kind, (_likeness,))
-    return next(filter(None, (test(column) for test in tests)), None)
+    return next(filter(None, (test(column) for test in (_misplaced, *tests))), None)
+
+
+def _misplaced(column: LeftOver) -> Concern | None:
+    said, kind = column.table.frame.meanings.get(column.source.index), column.table.kind
+    if not (said and said.mapped):
+        return None
+    targets = flag_columns(column.source, column.sense, kind == LINKS, False)
+    why = f"is mapped to {said.column}, which a table of {kind} does not have"
+    return Concern(why, targets if column.sense.against is not None else [])
 
 
 def _ids(column: LeftOver) -> Concern | None:

@@ -43,7 +43,7 @@ def as_standing(selector: str, target: str, lenient: bool = False) -> Answer:
 
 def sense_of_name(sheet: Sheet) -> tuple[str, Sense]:
     """A file's name counts only if it says nothing else, since it may be about anything."""
-    stem = PurePath(sheet.file).stem
+    stem = PurePath(sheet.file).stem * sheet.is_alone
     for name in filter(None, [sheet.name, stem]):
         rest = words.without(name, PAUSING, ENDING, EXCLUDING, CROSSMATCH, "negation")
         plain = set(without_details(" ".join(rest)).split())
