@@ -10,22 +10,37 @@ from registry.clinical.edges import build_edges
 from registry.clinical.overrides import stamp_overrides
 from registry.clinical.validate import validate, warnings
 from registry.intake import reader, typed
-from registry.intake.files.inputs import File, as_inputs
-from registry.intake.files.inputs import Files as _Unread
-from registry.intake.options import ReadOptions
-from registry.intake.questions import Question
+from registry.intake.files.inputs import File, Upload, as_inputs
+from registry.intake.files.inputs import Files as Unprepared
+from registry.intake.merge.links import review_overrides
+from registry.intake.options import LayoutText, ReadKeywords, ReadOptions
+from registry.intake.questions import Answer, Question, QuestionError, with_answers
 from registry.intake.sources import Prepared
 from registry.model import Pool, UsageError
 from registry.model.edges import Edges
 from registry.workflow.compatible_pairs import end_compatibility
 
 __all__ = [
-    *("Answer", "Files", "LayoutText", "Prepared", "Question", "QuestionError", "ReadKeywords"),
-    *("ReadOptions", "Reading", "Upload", "as_paths", "prepare", "read_files", "read_rows"),
-    *("read_table", "review_overrides", "with_answers"),
+    "Answer",
+    "Files",
+    "LayoutText",
+    "Prepared",
+    "Question",
+    "QuestionError",
+    "ReadKeywords",
+    "ReadOptions",
+    "Reading",
+    "Upload",
+    "as_paths",
+    "prepare",
+    "read_files",
+    "read_rows",
+    "read_table",
+    "review_overrides",
+    "with_answers",
 ]
 
-Files = _Unread | Prepared
+Files = Unprepared | Prepared
 Rows = Iterable[Mapping[str, object]]
 _LONGEST_NAME = 200
 
