@@ -36,8 +36,8 @@ class Pool:
     settings: Settings = field(default_factory=Settings)
     has_antibodies: bool = False  # some load had the unacceptable_antigens column
     periods: tuple[str, ...] = ()  # credit periods whose disclosure is booked
-    layout: str = ""  # the answers that say how its sheets are read, as TOML
-    open_questions: tuple[OpenQuestion, ...] = ()
+    layout: str = field(default="", compare=False)  # how its sheets are read, as TOML
+    open_questions: tuple[OpenQuestion, ...] = field(default=(), compare=False)
     held: tuple[Held, ...] = field(default=(), compare=False)  # no part of a snapshot
     # Only in the snapshot of a run that was made under other rules than today's.
     recorded: "RecordedVerdicts | None" = field(default=None, compare=False, repr=False)

@@ -46,7 +46,7 @@ def rewrite_records(
     for row in transaction.run("store/list-snapshots", pool=pool):
         encoded = read_encoded(transaction, row["runs"][0])
         snapshot = snapshots.decode(encoded)
-        if is_changed := rewrite.pool(snapshot) != snapshot:
+        if is_changed := _contents(rewrite.pool(snapshot)) != _contents(snapshot):
             encoded = snapshots.rewrite(encoded, rewrite.pool, rewrite.donors, rewrite.pairs)
             sums[row["digest"]] = new = snapshots.keep_snapshot(transaction, encoded)
             transaction.run("store/replace-snapshot", old=row["digest"], new=new)
@@ -56,6 +56,10 @@ def rewrite_records(
     names = {"pairs": dict(rewrite.pairs), "donors": dict(rewrite.donors)}
     transaction.run("store/rename-people", pool=pool, **names)
     return _rewrite_events(transaction, events, rewrite, sums), touched
+
+
+def _contents(pool: Pool) -> tuple[object, ...]:
+    return pool, pool.layout, pool.open_questions
 
 
 def blank(transaction: Transaction, pool: str, person: Person) -> None:
