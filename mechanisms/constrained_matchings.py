@@ -11,7 +11,8 @@ import numpy as np
 from mechanisms.optimal import Deadline
 from mechanisms.optimal.arrays import Floats, Ints
 from mechanisms.optimal.model import Model
-from mechanisms.optimal.search import Level, Space
+from mechanisms.optimal.search import Level
+from mechanisms.optimal.space import Space
 
 
 class Optimum(NamedTuple):

@@ -9,7 +9,8 @@ from mechanisms.hospitals.market import Cycle, CycleWeight, Floors
 from mechanisms.optimal import Deadline
 from mechanisms.optimal.highs import branch
 from mechanisms.optimal.program import Program
-from mechanisms.optimal.search import Level, Space
+from mechanisms.optimal.search import Level
+from mechanisms.optimal.space import Space
 from mechanisms.stopping import SearchStopped, should_stop
 
 # Proving the best of many nearly equal perturbed weights is slow, and of no use to anyone.

@@ -42,7 +42,7 @@ def dealt(case, homes, balances):
     cases(),
     st.randoms(),
     st.lists(st.sampled_from([0, 5, -5, 15, -40]), min_size=3, max_size=3),
-    st.sampled_from([(3, 3), (2, 0), (4, 1)]),
+    st.sampled_from([(3, 3), (2, 0), (4, 1), (2, "unlimited")]),
     st.booleans(),
 )
 def test_both_algorithms_match_brute_force(case, rng, balances, limits, immediate_ir):

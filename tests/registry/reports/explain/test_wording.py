@@ -127,3 +127,25 @@ def test_a_pair_with_no_active_donor_is_told_what_became_of_each():
 def test_refuses_an_id_that_is_not_a_pair(id, message):
     with pytest.raises(NotFoundError, match=message):
         explain(listed_pool({"a": "b", "N": "a"}, non_directed=["N"]), "priority", id)
+
+
+def test_unlimited_chains_and_side_constraints_are_taken_into_account():
+    line = listed_pool({"N": "a", "a": "b", "b": "c", "c": "d", "d": "e", "x": "y"}, "N")
+    why = explain(line, "optimal", "e", max_chain="unlimited", at_most={"transplants": 4})
+    assert why.facts["possible_exchange"]["pairs"] == list("abcde")
+    assert "had to keep to its caps on the whole plan" in why.text and why.facts["cost"] is None
+    assert "chains of any length" in explain(line, "optimal", "y", max_chain="unlimited").text
+
+
+def test_donors_who_are_too_young_or_beyond_a_limit_are_counted_apart():
+    ages = {"da": 30, "kid": 16, "old": 70, "older": 71, "unknown": None}
+    donors = [
+        Donor(id, "a" if id == "da" else None, "active", "O", donor_age=it)
+        for id, it in ages.items()
+    ]
+    pool = Pool.of("test", [Pair("a", patient_blood="O", max_donor_age=60)], donors)
+    assert explain(pool, "optimal", "a").sentences[3:6] == (
+        "1 donor is too young to donate.",
+        "2 donors are outside this patient's limits on a donor's age or BMI.",
+        "1 donor needs review before giving to this patient.",
+    )
