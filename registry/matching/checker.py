@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from math import inf
 
 from registry.clinical.closing import may_close
-from registry.clinical.verdict import CONFLICT, REVIEW, Judge
+from registry.clinical.verdict import CONFLICT, REVIEW, Judge, Verdict
 from registry.matching import side_checks
 from registry.model import CheckError, Exchange, Options, Pool, Run, Transplant
 from registry.model.details import OptimalDetails
@@ -18,16 +18,30 @@ from registry.model.pool import LIVER
 from registry.model.run import CHAIN, CYCLE, DIRECT
 
 
-def check(run: Run, pool: Pool) -> None:
+class CachingJudge(Judge):
+    """A run's transplants are judged for their flags, for their check, and as direct ones."""
+
+    def __init__(self, pool: Pool) -> None:
+        super().__init__(pool)
+        self._verdicts: dict[tuple[str, str], Verdict] = {}
+
+    def verdict(self, donor_id: str, patient_id: str) -> Verdict:
+        key = donor_id, patient_id
+        if key not in self._verdicts:
+            self._verdicts[key] = super().verdict(*key)
+        return self._verdicts[key]
+
+
+def check(run: Run, pool: Pool, judge: Judge | None = None) -> None:
     """Raise CheckError unless the run is a valid matching of the people in play."""
-    problems = find_problems(run, pool)
+    problems = find_problems(run, pool, judge)
     if problems:
         lines = "".join(f"\n  {problem}" for problem in problems[:20])
         raise CheckError(f"The {run.mechanism} result failed its check and was not kept:{lines}")
 
 
-def find_problems(run: Run, pool: Pool) -> list[str]:
-    checker = Checker(pool, run.mechanism, run.options)
+def find_problems(run: Run, pool: Pool, judge: Judge | None = None) -> list[str]:
+    checker = Checker(pool, run.mechanism, run.options, judge)
     problems = list(checker.plan(run.exchanges))
     served = {
         transplant.patient for exchange in run.exchanges for transplant in exchange.transplants
@@ -44,9 +58,11 @@ def find_problems(run: Run, pool: Pool) -> list[str]:
 class Checker:
     """Each method yields a sentence for every fault that it finds."""
 
-    def __init__(self, pool: Pool, mechanism: str, options: Options) -> None:
+    def __init__(
+        self, pool: Pool, mechanism: str, options: Options, judge: Judge | None = None
+    ) -> None:
         self.pool, self.mechanism, self.options = pool, mechanism_named(mechanism), options
-        self.judge = Judge(pool)
+        self.judge = judge or CachingJudge(pool)
 
     def plan(self, exchanges: Sequence[Exchange]) -> Iterator[str]:
         for exchange in exchanges:

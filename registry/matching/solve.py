@@ -11,7 +11,7 @@ from mechanisms.stopping import SearchStopped, check_stop, stop_when
 from registry.clinical.closing import may_close, pairs_of_minors
 from registry.clinical.edges import build_edges
 from registry.clinical.verdict import Judge
-from registry.matching.checker import check
+from registry.matching.checker import CachingJudge, check
 from registry.matching.notes import common_notes
 from registry.matching.problem import Problem, Progress, Proposal, silent
 from registry.matching.subgraphs import SUBGRAPHS
@@ -102,7 +102,7 @@ def _propose(row: Mechanism, problem: Problem) -> Proposal:
 
 
 def run_mechanism(row: Mechanism, problem: Problem) -> Run:
-    pool, judge = problem.pool, Judge(problem.pool)
+    pool, judge = problem.pool, CachingJudge(problem.pool)
     proposal = _propose(row, problem if row.orphans else _without_orphans(problem))
     completed = (_completed(_from_first_pair(it), judge) for it in proposal.exchanges)
     ordered = enumerate(sorted(completed, key=_place), start=1)
@@ -121,7 +121,7 @@ def run_mechanism(row: Mechanism, problem: Problem) -> Run:
         for plan in details.get("alternatives", ()):
             others = map(Exchange.from_json, plan["exchanges"])
             plan["exchanges"] = [_completed(it, judge).to_json() for it in others]
-    check(run, pool)
+    check(run, pool, judge)
     return run
 
 
@@ -144,6 +144,8 @@ def _completed(exchange: Exchange, judge: Judge) -> Exchange:
         replace(it, flags=flags) if (flags := judge.verdict(it.donor, it.patient).flags) else it
         for it in exchange.transplants
     )
+    if closing == exchange.closing_donor and not any(it.flags for it in flagged):
+        return exchange
     return replace(exchange, transplants=flagged, closing_donor=closing)
 
 
