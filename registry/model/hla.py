@@ -239,7 +239,7 @@ def _bracketed_antibodies(word: str, outer: tuple[Antibody, ...]) -> tuple[Antib
         # A24(9) is the official way to write A24, and says nothing of A23.
         splits = tuple(chain for each in outer for chain in chains(each))
         return () if _narrows(splits, relative) else (relative,)
-    small = _NUMBER.fullmatch(word) and first.gene in facts()["families"]
+    small = re.fullmatch("0|[1-9][0-9]?", word) and first.gene in facts()["families"]
     if small and int(word) not in antigens(first.gene) | {51, 52, 53}:
         return ()  # it can only be an MFI
     return _antibodies(word)

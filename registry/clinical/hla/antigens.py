@@ -79,6 +79,11 @@ def motifs_of(name: str) -> tuple[Names, Names]:
     return none, MOTIFS
 
 
+def mistaken_for(names: Names) -> Names:
+    listed = facts()["mistaken_for"]
+    return frozenset(other for name in names & listed.keys() for other in listed[name])
+
+
 def union(sets: Iterable[Names]) -> Names:
     return frozenset[str]().union(*sets)
 

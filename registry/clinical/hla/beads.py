@@ -3,7 +3,8 @@
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from registry.clinical.hla.antigens import splits
+from registry.clinical.hla.antigens import Names, below, splits, union
+from registry.clinical.hla.profiles import Profile
 from registry.clinical.hla.rules import (
     CLEAR,
     CONFLICT,
@@ -91,13 +92,14 @@ class Panel:
         for _, bead, chain in sorted(near, key=lambda it: it[0]):
             carried = rules.profile(chain)
             # A row for a broad antigen speaks for each of its splits.
-            kinds = carried.binds if chain.allele or carried.binds & splits() else carried.reach
+            kinds = (
+                carried.binds if chain.allele or carried.binds & splits() else _splits_of(carried)
+            )
             for name in antigens.keys() & kinds:
                 antigens[name].append(bead)
-            if token.allele and chain.allele == token.allele:
-                own.append(bead)
-            elif token.allele and rules.group(chain) == rules.group(token):
-                group.append(bead)
+            if token.allele and rules.group(chain) == rules.group(token):
+                # A donor who is typed as a group may have any allele of it.
+                (own if token.grouped or chain.allele == token.allele else group).append(bead)
             if (carried.binds & profile.binds & associated().keys()) - splits():
                 fine.append(bead)
             elif not antigens.keys() <= kinds and (
@@ -107,6 +109,10 @@ class Panel:
         close = fine if token.form == EITHER else []
         sets = tuple(own), tuple(group), tuple(fine), tuple(map(tuple, antigens.values()))
         return Witnesses(locus(token.gene), (), *sets, tuple(close), tuple(distant))
+
+
+def _splits_of(broad: Profile) -> Names:
+    return broad.reach & union(map(below, broad.binds))
 
 
 def judge(

@@ -11,6 +11,7 @@ from registry.clinical.hla.antigens import (
     antigen_name,
     below,
     common,
+    mistaken_for,
     motifs_of,
     of_gene,
     union,
@@ -39,7 +40,7 @@ def profile_of(sure: Iterable[str] = (), possible: Iterable[str] = ()) -> Profil
     # A broad leaves all its splits open, unless one of them is known.
     coarse = union(above(name) - {name} for name in sure)
     stated = (sure | frozenset(possible)) - coarse
-    stated |= {other for name, other in facts()["mistaken_for"].items() if name in sure}
+    stated |= mistaken_for(sure)
     return Profile(binds, binds | union(above(name) | below(name) for name in stated))
 
 

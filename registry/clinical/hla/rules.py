@@ -10,6 +10,7 @@ from registry.clinical.hla.antigens import (
     MOTIFS,
     Names,
     antigen_name,
+    mistaken_for,
     of_gene,
     splits,
     union,
@@ -153,12 +154,12 @@ class Rules:
     def _allele(self, antibody: Hla, held: Hla) -> int:
         # A table may call the allele null, yet the laboratory found an antibody to it.
         ours = self.profile(antibody) if self.profile(antibody).reach else built_in(*antibody[:2])
-        related = bool(ours.reach & self.profile(held).reach & splits())
+        related = ours.reach & self.profile(held).reach & splits()
         if held.allele is None:
             named = held.gene != MOTIF and str(held) in ours.reach
             same = (held.gene, held.fields) == (antibody.gene, antibody.fields[:1])
             return MAY_BIND if related or named or same else MISSES
-        if not related:
+        if not related - mistaken_for(ours.binds):
             return MISSES
         if held.form == EITHER and str(held) in ours.reach:  # it may be this very allele
             return MAY_BIND
@@ -195,7 +196,10 @@ class Rules:
         if any(all(self.profile(it).reach for it in entry) for entry in own):
             return False
         haplotypes = [entry for entry in entries if entry[0].gene == "DRB1"]
-        if sum(any(gene in self._linked(it) for it in each) for each in haplotypes) > len(own):
+        carriers = sum(any(gene in self._linked(it) for it in each) for each in haplotypes)
+        if len(haplotypes) == 1:  # DR4/DR7 is a choice, but is often written for both
+            carriers = len({it.fields[0] for it in haplotypes[0] if gene in self._linked(it)})
+        if carriers > len(own):
             return True
         return len(haplotypes) < 2 and genes.isdisjoint(ANTIGEN_OF_GENE)
 

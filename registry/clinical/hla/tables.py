@@ -151,7 +151,7 @@ def weigh(allele: Allele, found: Evidence, catalogued: Profile | None) -> Profil
     """What is firmly stated binds. Where the sources disagree, each one's antigen may."""
     gene, (first, _) = allele
     usual = by_first_field(gene, first)
-    if (found.unambiguous or found.likely) == {NULL} and not found.firm:
+    if found.unambiguous == {NULL} and not found.firm:
         return Profile()
     sure = (found.unambiguous - {NULL}) | found.firm
     possible = set(found.expert)
