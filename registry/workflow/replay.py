@@ -46,7 +46,7 @@ class Verification:
 
     def to_json(self) -> dict[str, Any]:
         lists = {"problems": list(self.problems), "differences": list(self.differences)}
-        return {"run": self.run, "replay": self.replay, **lists}
+        return {"run": self.run, "verified": bool(self), "replay": self.replay, **lists}
 
 
 def as_the_run_saw_it(run: Run, snapshot: Pool) -> Pool:
@@ -74,9 +74,6 @@ def check_and_replay(
     run: Run, snapshot: Pool, same_software: bool, progress: Progress
 ) -> Verification:
     recorded = snapshot.recorded
-    if any(person.erased for person in snapshot.everyone()):
-        erased = "Someone in this run has since been erased, so it cannot be replayed."
-        return Verification(run.id, SKIPPED, (), (erased,))
     if recorded is not None and not recorded.exact:
         # Only the record's own sums can vouch for it, and those are the store's to check.
         replay, found = _replay(run, _under_todays_rules(snapshot), False, progress)

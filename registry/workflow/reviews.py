@@ -7,6 +7,7 @@ from registry.clinical.verdict import Judge
 from registry.matching.solve import solve
 from registry.model import Options, Pool
 
+_OBJECTIVES = ("transplants", "fewest-reviews")
 _SECONDS = 20
 
 
@@ -20,7 +21,7 @@ def reviews(pool: Pool) -> list[dict[str, Any]]:
     waiting = list(edges.where(edges.review).ends())
     if not waiting:
         return []
-    options = Options(allow_review=True, objective=("transplants",), time_limit=_SECONDS)
+    options = Options(allow_review=True, objective=_OBJECTIVES, time_limit=_SECONDS)
     plan = solve(pool, "optimal", options, edges=edges)
     used = {(it.donor, it.patient) for exchange in plan.exchanges for it in exchange.transplants}
     judge = Judge(pool)

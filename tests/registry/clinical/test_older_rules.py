@@ -59,7 +59,10 @@ def test_a_run_outlives_a_change_of_the_rules(mechanism, then, now):
     assert (bool(found), found.replay) == (True, "identical")
     assert any("is not allowed" in it for it in found.differences) == (then == "A3")
     for pair in snapshot.pairs:
-        assert Explainer(run, snapshot).explain(pair) == Explainer(run, swap(then)).explain(pair)
+        ours, theirs = (Explainer(run, it).explain(pair) for it in (snapshot, swap(then)))
+        # Only the verdicts are kept, so the wording of why an own donor cannot give is today's.
+        assert replace(ours, sentences=()) == replace(theirs, sentences=())
+        assert all("own donor" in it for it in set(ours.sentences) ^ set(theirs.sentences))
     forged = replace(run, exchanges=solve(swap(now), mechanism).exchanges)
     assert not check_and_replay(forged, snapshot, True, silent)
 

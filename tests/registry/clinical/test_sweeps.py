@@ -54,4 +54,4 @@ def test_a_change_of_verdicts_comes_with_a_new_version_of_the_rules():
     ]
     tokens = [*alleles, *sorted(every_antigen())[::3], "Bw4", "Bw6"]
     levels = Crossmatcher(Settings()).matrix([f"A1 {it}" for it in tokens], tokens)
-    assert (RULES, hashlib.sha256(levels.tobytes()).hexdigest()[:12]) == (2, "XXXX")
+    assert (RULES, hashlib.sha256(levels.tobytes()).hexdigest()[:12]) == (2, "7a0d9a6a480f")
