@@ -68,7 +68,7 @@ class Findings:
 
     def ask(self, question: Question) -> None:
         if question.kind == OPEN and not self.strict:
-            self.open_questions.append(question)
+            self.open_questions += [question] * (question not in self.open_questions)
             row = None if question.column else question.row
             self.pass_over(Place(question.file, question.sheet, row, question.column), OPEN)
             return

@@ -83,9 +83,12 @@ def not_stored(unread: Iterable[Unread]) -> str | None:
 def what_was_not_read(unread: list[Unread], questions: Iterable[Question]) -> Iterator[str]:
     if line := not_stored(unread):
         yield line
-    for kind, opening in ((HARMLESS, "Titles, totals and help"), (SET_ASIDE, "Set aside")):
+    for kind, opening in (
+        (HARMLESS, "Not read, as titles, totals or help"),
+        (SET_ASIDE, "Set aside"),
+    ):
         parts: dict[str, list[str]] = defaultdict(list)
-        for it in dict.fromkeys(unread):
+        for it in sorted(dict.fromkeys(unread), key=lambda it: it.row or 0):
             if it.kind == kind and not (it.column and kind == HARMLESS):
                 part = f"column {quoted(it.column)}" if it.column else it.row and f"row {it.row}"
                 parts[_where(it.file, it.sheet)] += [part] if part else []

@@ -5,7 +5,10 @@ from collections import defaultdict
 from registry.intake.batch import Batch, Entry
 from registry.intake.faults import Findings, quoted
 from registry.intake.tables.records import add_donor
+from registry.model.errors import Place
+from registry.model.ids import name_some
 from registry.model.pool import LISTED, Pool
+from registry.model.spelling import option
 
 
 def _may_be_alone(patient: str, entry: Entry, batch: Batch, stored: Pool) -> bool:
@@ -14,8 +17,11 @@ def _may_be_alone(patient: str, entry: Entry, batch: Batch, stored: Pool) -> boo
     if batch.is_typed or batch.pairs[patient].values.get("orphan") or (pair and pair.orphan):
         return True
     has_donor_columns = bool(entry.values.keys() - {"patient_id"})
-    others_have = bool(batch.donors or stored.donors)
-    return stored.compatibility != LISTED and not has_donor_columns and others_have
+    return (
+        stored.compatibility != LISTED
+        and not has_donor_columns
+        and bool(batch.donors or stored.donors)
+    )
 
 
 def name_donors(batch: Batch, stored: Pool, findings: Findings) -> None:
@@ -24,6 +30,12 @@ def name_donors(batch: Batch, stored: Pool, findings: Findings) -> None:
     for id, entry in batch.donors.items():
         if "patient_id" in entry.values:
             stated[entry.values["patient_id"]][id] = entry
+    loose = [
+        e
+        for id, e in batch.donors.items()
+        if "patient_id" not in e.values and id not in stored.donors
+    ]
+    alone = []
     placed = {id for donors in stated.values() for id in donors}
     kept: dict[str | None, set[str]] = defaultdict(set)
     for id, donor in stored.donors.items():
@@ -37,9 +49,10 @@ def name_donors(batch: Batch, stored: Pool, findings: Findings) -> None:
             # In one table, a row without the id is another donor than the rows with it.
             another = (entry.place.file, entry.place.sheet) in tables
             silent &= entry.left_out is None
-            if silent and (
-                stated[patient] or (not known and _may_be_alone(patient, entry, batch, stored))
-            ):
+            if silent and stated[patient]:
+                continue
+            if silent and not known and _may_be_alone(patient, entry, batch, stored):
+                alone.append(patient)
                 continue
             if silent and len(known) > 1:
                 for id in sorted(known):  # mentioned, so that --replace keeps them
@@ -55,3 +68,12 @@ def name_donors(batch: Batch, stored: Pool, findings: Findings) -> None:
                     "Give the donor_id.",
                     entry.at("donor_id"),
                 )
+    alone = [
+        id for id in alone if id not in stored.pairs and not batch.pairs[id].values.get("orphan")
+    ]
+    if alone and loose and not batch.is_typed and not any(stated[id] for id in list(stated) if id):
+        findings.fault(
+            f"Nothing says whose donors these are, and {name_some(map(quoted, alone), 5)} would have none.",
+            f"Add a column of patients, or name it with {option('column_map', {'Their name': 'patient_id'})}.",
+            Place(loose[0].place.file, loose[0].place.sheet),
+        )

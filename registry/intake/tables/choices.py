@@ -7,7 +7,7 @@ from registry.intake.tables.headers import IGNORE, recognise, role_in
 from registry.intake.tables.values import Source
 from registry.intake.words import ENDING, Sense
 
-_EFFECTS = {
+EFFECTS = {
     IGNORE: "it is set aside, and what it says is lost",
     "patient_id": "it names the patient",
     "donor_id": "it names the donor",
@@ -25,8 +25,8 @@ _EFFECTS = {
     "patient_hla": "it is the patient's own typing, and rules out nobody",
     "donor_hla": "it is the donor's typing, which is checked against every patient's antibodies",
 }
-_EFFECTS |= {
-    f"donor_{name}": _EFFECTS[name].replace("the pair", "this donor")
+EFFECTS |= {
+    f"donor_{name}": EFFECTS[name].replace("the pair", "this donor")
     for name in ("withdrawn", "paused", "included", "status")
 }
 _HELP = {column.name: column.help for column in reversed(COLUMNS)}
@@ -35,7 +35,7 @@ _HELP = {column.name: column.help for column in reversed(COLUMNS)}
 def as_column(source: Source, target: str, context: Context, lenient: bool = False) -> Answer:
     meaning = recognise(target)
     name = meaning.column if meaning else target
-    effect = _EFFECTS.get(name) or f"it is read as {name} ({_HELP[name]})"
+    effect = EFFECTS.get(name) or f"it is read as {name} ({_HELP[name]})"
     label = "Set it aside" if target == IGNORE else f"Read it as {target}"
     return Answer(label, effect, {source.selector(context): target}, lenient=lenient)
 

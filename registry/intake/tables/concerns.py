@@ -7,11 +7,12 @@ little: the column is then an open question, and is never passed over in silence
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import repeat
 
 from registry.intake import words
 from registry.intake.columns import ANTIBODIES, BY_TABLE, LINKS, PAIRS
 from registry.intake.tables.choices import flag_columns
-from registry.intake.tables.contents import Contents, People
+from registry.intake.tables.contents import Contents, People, hla_in
 from registry.intake.tables.frame import IDS
 from registry.intake.tables.headers import ROLES, in_english, locus_in, role_in
 from registry.intake.tables.likeness import resembles
@@ -21,6 +22,7 @@ from registry.intake.words import CROSSMATCH, INCLUDING, Sense
 from registry.model.people import CLINICAL_FIELDS
 
 ANTIBODY_LIST = "unacceptable_antigens"
+IN_A_GRID = "is headed by someone's id, as in a grid of crossmatches"
 _HLA = (ANTIBODY_LIST, "patient_hla", "donor_hla")
 _BLOOD = ("patient_blood", "donor_blood")
 # What a column of one kind of table would mean in the other.
@@ -48,6 +50,7 @@ class LeftOver:
     table: Table
     people: People
     read: set[str]  # our columns that some table of the load has
+    needs_blood: bool = False
 
     @property
     def header(self) -> str:
@@ -63,7 +66,9 @@ class LeftOver:
 
     @cached_property
     def role(self) -> str:
-        return role_in(self.header) or self.table.frame.owner
+        """Beside nothing but a patient's id, a column may still be their donor's."""
+        owner = self.table.frame.owner
+        return role_in(self.header) or owner * (owner == "donor" or "donor_id" in self.read)
 
     @cached_property
     def like(self) -> str | None:
@@ -100,7 +105,7 @@ def _ids(column: LeftOver) -> Concern | None:
     """Ids of people other than the row's own."""
     people, values, sense = column.people, column.table.values, column.sense
     if people.named_in(column.header) == [column.header] and column.contents.texts:
-        return Concern("is headed by someone's id, as in a grid of crossmatches")
+        return Concern(IN_A_GRID)
     said = set(in_english(column.header))
     needs_id = bool(IDS - values.keys()) and bool(said & {*ROLES, "id", "for"})
     numbers_too = bool(sense.against or sense.topic == CROSSMATCH or needs_id)
@@ -138,7 +143,10 @@ def _hla(column: LeftOver) -> Concern | None:
     by_number = contents.lists_antigen_numbers or (
         bool(locus or column.like in _HLA) and bool(contents.loci)
     )
-    is_place = _A_PLACE.search(words.spaced(column.header)) and not contents.mentions_hla
+    is_place = _A_PLACE.search(words.spaced(column.header)) or words.has_word(
+        "contact", column.header
+    )
+    is_place = is_place and not contents.mentions_hla
     is_subtype = contents.is_blood and column.like not in _HLA and not contents.says_none
     if not (by_number or (contents.is_hla and not is_place and not is_subtype)):
         return None
@@ -181,9 +189,7 @@ def _whose_hla(column: LeftOver, by_number: bool) -> list[str]:
 def _blood(column: LeftOver) -> Concern | None:
     has_ids = [name for name in _BLOOD if name.replace("blood", "id") in column.table.values]
     lacking = column.lacking(*(has_ids if column.table.frame.owner == "donor" else _BLOOD))
-    if lacking and (
-        column.contents.is_blood or (column.like in _BLOOD and not column.source.filled)
-    ):
+    if lacking and column.contents.is_blood and (column.needs_blood or column.like in _BLOOD):
         return Concern(f"looks like {' or '.join(lacking)}", lacking)
     return None
 
@@ -193,7 +199,8 @@ def _standing(column: LeftOver) -> Concern | None:
     contents, sense, source = column.contents, column.sense, column.source
     of_donor = column.role == "donor" and "patient_id" in column.table.values
     status = "donor_" * of_donor + "status"
-    if contents.is_status or (contents.statuses and set(in_english(column.header)) <= _OF_A_STATUS):
+    in_part = 0 < len(contents.statuses) < len(contents.texts)
+    if contents.is_status or (in_part and set(in_english(column.header)) <= _OF_A_STATUS):
         if status in column.table.values:  # only one column can be the status
             return Concern("looks like status", flag_columns(source, Sense("", True), False, False))
         return Concern("looks like status", [status])
@@ -226,7 +233,7 @@ def _likeness(column: LeftOver) -> Concern | None:
     # A second column like these may hold more of the same.
     if like in column.table.values and like not in (ANTIBODY_LIST, "donor_hla", "status"):
         return None
-    if like is None or (like in _BLOOD and not column.lacking(like)):
+    if like is None or (like in _BLOOD and not (column.needs_blood and column.lacking(like))):
         return None
     if like.endswith("_hla") and column.contents.is_flags and not locus_in(column.header):
         return Concern(f"looks like {like}")
@@ -237,10 +244,12 @@ def _likeness(column: LeftOver) -> Concern | None:
 
 def _notes(column: LeftOver) -> Concern | None:
     contents = column.contents
-    if contents.mentions_hla:
-        return Concern(
-            "mentions HLA, which belongs in its own column", samples=contents.mentions_hla
-        )
+    listed = column.table.values.get(ANTIBODY_LIST) or repeat(None)
+    mentions = set(contents.mentions_hla)
+    rows = zip(map(str, column.source.cells if mentions else ()), listed, strict=False)
+    news = [t for t, own in rows if t.strip() in mentions and hla_in(t) - hla_in(str(own))]
+    if news:
+        return Concern("mentions HLA that is not in a column of its own", samples=news)
     if contents.stating_status:
         return Concern("speaks of a status", ["status_note"], samples=contents.stating_status)
     return None
@@ -251,7 +260,8 @@ def _verdicts(column: LeftOver) -> Concern | None:
     worded = contents.ruling_out and not (
         "reason" in column.header.lower() and _has_verdict(column.table)
     )
-    if not (contents.is_flags or worded or (contents.texts and sense.against)):
+    is_test = sense.topic == CROSSMATCH and not contents.is_dates
+    if not (contents.is_flags or worded or (contents.texts and (sense.against or is_test))):
         return None
     if sense.against is None and contents.answers == {None}:
         sense = Sense(sense.topic, True)  # words such as positive say it themselves
@@ -274,7 +284,7 @@ def _of_pairs(column: LeftOver) -> Concern | None:
 def _bead_results(column: LeftOver) -> Concern | None:
     contents, values = column.contents, column.table.values
     if contents.is_hla:
-        return Concern("holds HLA", [] if "antibody" in values else ["antibody"])
+        return Concern("holds HLA", ["antibody"])
     if "mfi" in values and contents.is_flags:
         return Concern("may hold the laboratory's own call, where only the MFI is read")
     if re.search("mfi|cut ?off|threshold", words.spaced(column.header)):

@@ -138,5 +138,9 @@ class Contents:
         return [t for t in texts if words.sense_of(t).against or words.says_positive(t)]
 
 
+def hla_in(text: str) -> set[str]:
+    return set(re.findall(rf"\b{_TOKEN}(?::[0-9]+)?", text.replace("HLA-", "")))
+
+
 def _is_hla(text: str) -> bool:
     return bool(reads(read_antibodies, text))

@@ -49,6 +49,8 @@ def find_tables(sheet: Sheet, context: Context, wanted: Set[str] = frozenset()) 
         if len(header.labels) > limits.COLUMNS:
             raise too_large(sheet.place(sheet.numbers[header.at]))
         frame, first = _framed(sheet, start, header, context)
+        if not (kind_of(frame.names) or wanted):
+            return
         above = sheet.rows[max(first - 1 - header.bands, 0) : first]
         _take_units(frame)
         taken = len(sheet.rows) - len(frame.rows)

@@ -43,6 +43,7 @@ def gather_tables(books: list[list[Sheet]], context: Context) -> list[Table]:
             margins.account_for_comments(sheet, people, context)
         for sheet in others:
             margins.account_for_sheet(sheet, people, context)
+    margins.account_for_names(tables, context)
     faulty = {(fault.place.file, fault.place.sheet) for fault in context.findings.faults}
     for table in tables:
         # A column that is asked about may turn out to be the verdict.

@@ -9,7 +9,7 @@ from registry.intake.words import sense_of
 
 # Words that give away what a header is about.
 _TELLING = {
-    r"antibod|antigen|antik|anticorp|anticuerp|unaccep|\bdsas?\b|\bavoid|mismatch": (
+    r"antibod|antigen|antik|anticorp|anticuerp|unaccep|\bdsas?\b|\bavoid": (
         "unacceptable_antigens"
     ),
     r"\bhla|\btyping|^(patient|donor) (d[rqp][ab]?|[bc]w) ?[0-9 ]*$": "donor_hla",

@@ -12,7 +12,7 @@ from registry.intake.questions import Answer
 from registry.intake.tables.context import Context
 from registry.intake.tables.mappings import BLOCKED, COMPATIBLE, READ
 from registry.intake.tables.reading import Table
-from registry.intake.tables.standing import OWN_PAIRS, as_standing
+from registry.intake.tables.standing import OWN_PAIRS, as_standing, sense_of_name
 from registry.model.errors import Place
 from registry.model.people import Link
 
@@ -119,7 +119,8 @@ def ask_for_verdict(table: Table, context: Context) -> None:
     frame, values = table.frame, table.values
     if values.keys() & {"blocked", "cleared"} or not frame.numbers:
         return
-    bare = values.keys() <= _ENDS and not context.is_listed
+    of_tests = sense_of_name(frame.sheet)[1] == words.Sense(words.CROSSMATCH, None)
+    bare = values.keys() <= _ENDS and (of_tests or not context.is_listed)
     rows = range(len(frame.numbers)) if bare else _rows_with_only_a_reason(table)
     row = next((i for i in rows if frame.numbers[i] not in frame.row_standings), None)
     if row is None:
@@ -130,7 +131,8 @@ def ask_for_verdict(table: Table, context: Context) -> None:
     if bare:
         text = "The table has nothing but ids, and does not say what holds between them."
         effect = "these links are the only transplants possible, whatever the clinical rules say"
-        readings.append(Answer("List the edges", effect, {}, {}, {"compatibility": "listed"}, True))
+        listed = Answer("List the edges", effect, {}, {}, {"compatibility": "listed"}, True)
+        readings += [listed] * (not context.is_listed and not context.stored)
         donors = context.donors()
         if not any(donors.get(id) for id in values["donor_id"]):
             readings.insert(0, as_standing(selector, OWN_PAIRS))

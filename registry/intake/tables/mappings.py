@@ -17,7 +17,7 @@ from registry.intake.options import ReadOptions
 from registry.intake.sheets.sheet import Sheet, column_letters, texts_of
 from registry.intake.tables.frame import Label, exact, unique_names
 from registry.intake.tables.headers import IGNORE, Meaning, recognise, unit_in
-from registry.intake.words import folded
+from registry.intake.words import folded, without
 from registry.model.errors import UsageError
 from registry.model.spelling import option
 
@@ -46,8 +46,9 @@ def _word(text: str) -> str:
 
 
 def _word_key(selector: str) -> str:
-    scope, _, word = selector.partition("!")
-    return f"{exact(scope)}!{_word(word)}" if scope and word else _word(selector)
+    """`Historic!` is an empty cell of that column."""
+    scope, mark, word = selector.partition("!")
+    return f"{exact(scope)}!{_word(word)}" if scope and mark else _word(selector)
 
 
 def digest(text: str) -> str:
@@ -93,7 +94,10 @@ class Mappings:
         for index, (label, name) in enumerate(zip(labels, unique_names(labels), strict=True)):
             letter = column_letters(index)
             own = [name, *filter(None, [str(label), label.header])]
-            lettered = [letter] if letter.lower() not in headers else []
+            # A kept A is a header that is not here this time, and no letter.
+            by_hand = self.options.layout or any(it.endswith(letter.lower()) for it in self._given)
+            lettered = [letter] if by_hand and letter.lower() not in headers else []
+            own += [f"column {letter}"] * (not final and not any(map(recognise, headers)))
             scopes = _scopes(sheet)
             if label.band:
                 scopes = [*(f"{scope}!{label.band}" for scope in scopes), label.band, *scopes]
@@ -142,12 +146,13 @@ class Mappings:
         """What a title, a heading or any other row is mapped to."""
         if not self:
             return None
-        own = [f"row {number}", digest(text)] + [text, f"{text}!"] * by_text
+        lasting = digest(" ".join(without(text, "title")) if by_text else text)  # less its date
+        own = [f"row {number}", lasting] + [text, f"{text}!"] * by_text
         names = [f"{scope}!{name}" for name in own for scope in _scopes(sheet)]
         names += own[len(self.sheets) > 1 :]
         if self._is_header(text):
             names = [name for name in names if name != text]
-        found = self._find(names, digest(text))
+        found = self._find(names, lasting)
         return None if found is None else STANDINGS.get(_word(found))
 
     def row_selector(self, sheet: Sheet, number: int, text: str = "") -> str:

@@ -1,21 +1,26 @@
 """Accounting for what lies outside the tables: titles, remarks, comments and other sheets."""
 
 import re
+from collections import defaultdict
 from itertools import zip_longest
 
 from registry.intake import limits, words
+from registry.intake.columns import LINKS, PAIRS
 from registry.intake.faults import quoted, refusal
 from registry.intake.questions import HARMLESS, MATTERS, OPEN, SET_ASIDE, Answer
 from registry.intake.sheets.sheet import Sheet, column_letters, texts_of
 from registry.intake.tables.contents import Contents, People
 from registry.intake.tables.context import Context
 from registry.intake.tables.finding import is_help, is_notes
-from registry.intake.tables.frame import Frame, Label, Remark
+from registry.intake.tables.frame import IDS, Frame, Label, Remark
 from registry.intake.tables.headers import IGNORE, ROLES, recognise, role_in, without_details
+from registry.intake.tables.mappings import BLOCKED, READ
+from registry.intake.tables.reading import Table
+from registry.intake.tables.reshaping import grid_readings
 from registry.intake.tables.standing import as_standing, heading_sense, sense_of_name
 from registry.model.errors import Place
 from registry.model.ids import name_some
-from registry.model.people import CLINICAL_FIELDS
+from registry.model.people import CLINICAL_FIELDS, PAUSED, WITHDRAWN
 from registry.model.spelling import option
 
 _TEMPLATE_NOTES = "Fill in the pairs sheet"
@@ -25,7 +30,7 @@ _MARKING = re.compile(
 
 
 def account_for_remarks(frame: Frame, people: People, context: Context) -> None:
-    sheet, left_out = frame.sheet, []
+    sheet, left_out, hospitals = frame.sheet, [], _hospitals(context)
     for remark in frame.remarks:
         said = context.mappings.about_row(sheet, *remark)
         place, is_title = sheet.place(remark.row), remark.row < frame.header_row
@@ -36,25 +41,63 @@ def account_for_remarks(frame: Frame, people: People, context: Context) -> None:
         if why := _concern(remark, people, frame):
             readings = [as_standing(selector, IGNORE, lenient=True)]
             context.ask(place, f"The row is not read, but {why}.", readings, [remark.text])
-        elif is_title or _is_understood(frame, remark):
+        elif _is_understood(frame, remark, hospitals):
             context.findings.pass_over(place, HARMLESS)
         else:
-            left_out.append(f"{remark.row} ({quoted(remark.text)})")
-            text = "The row is taken for a remark, and is not read."
-            context.ask(place, text, [as_standing(selector, IGNORE)], [remark.text], OPEN)
+            left_out += [f"{remark.row} ({quoted(remark.text)})"] * (not is_title)
+            text = f"The row is taken for a {'title' if is_title else 'remark'}, and is not read."
+            heads = frame.kind == PAIRS and frame.numbers and remark.row < frame.numbers[-1]
+            targets = [PAUSED, WITHDRAWN, IGNORE] if heads else [IGNORE]
+            readings = [as_standing(selector, target) for target in targets]
+            context.ask(place, text, readings, [remark.text], OPEN)
     if left_out:
         text = f"Taken for remarks, and not read: row {name_some(left_out)}."
         context.findings.warn(text, sheet.place())
 
 
-def _is_understood(frame: Frame, remark: Remark) -> bool:
-    """A heading that is asked about elsewhere, or that lets its rows in."""
-    is_heading = heading_sense(frame, remark).against is not None
-    return is_heading or without_details(remark.text) in ROLES
+def _hospitals(context: Context) -> set[str]:
+    """The words of the hospitals' names."""
+    names = {entry.values.get("hospital") for entry in context.batch.pairs.values()}
+    names |= {context.options.hospital, *(context.stored.hospitals if context.stored else ())}
+    return {word for name in names if isinstance(name, str) for word in words.spaced(name).split()}
+
+
+def _says_nothing(text: str, hospitals: set[str]) -> bool:
+    """As `Kidney exchange, spring 2025` does."""
+    rest = without_details(" ".join(words.without(text, "title")))
+    return set(rest.split()) <= {*ROLES, "hospital", *hospitals}
+
+
+def _is_understood(frame: Frame, remark: Remark, hospitals: set[str]) -> bool:
+    """A heading that is asked about elsewhere, or that lets its rows in, or a plain title."""
+    return heading_sense(frame, remark).against is not None or _says_nothing(remark.text, hospitals)
+
+
+def account_for_names(tables: list[Table], context: Context) -> None:
+    """Where sheets have the same columns, only their names tell what parts them."""
+    alike: dict[tuple[object, ...], dict[str, Table]] = defaultdict(dict)
+    for table in tables:
+        sheet, ids = table.frame.sheet, frozenset(IDS & table.values.keys())
+        if sheet.name and table.frame.numbers and table.kind in (PAIRS, LINKS):
+            has = table.values.keys() & {"patient_blood", "donor_blood", "compatible", "blocked"}
+            if not has & {"compatible", "blocked"} and "status" not in table.values:
+                alike[sheet.file, table.kind, ids, frozenset(has)][sheet.name] = table
+    for table in (it for group in alike.values() if len(group) > 1 for it in group.values()):
+        sheet = table.frame.sheet
+        is_explained = context.mappings.about_sheet(sheet) or sense_of_name(sheet)[1].topic
+        if not (is_explained or _says_nothing(sheet.title, _hospitals(context) | {"links"})):
+            selector = context.mappings.sheet_selector(sheet)
+            targets = [PAUSED, WITHDRAWN, READ] if table.kind == PAIRS else [BLOCKED, READ]
+            text = "Its rows are read, but not its name, which alone parts it from another sheet."
+            context.ask(
+                sheet.place(), text, [as_standing(selector, it) for it in targets], (), OPEN
+            )
 
 
 def _concern(remark: Remark, people: People, frame: Frame) -> str | None:
-    if named := people.named_in(remark.text):
+    if named := people.named_in(
+        remark.text, words.states_status(re.sub("[0-9]+ ", "", remark.text))
+    ):
         return f"names {name_some(map(quoted, named), 3)}"
     if _MARKING.search(remark.text) and words.sense_of(remark.text).against:
         return "says that some rows are marked as left out. Give them a status column"
@@ -100,7 +143,8 @@ def account_for_sheet(sheet: Sheet, people: People, context: Context) -> None:
     selector = context.mappings.sheet_selector(sheet)
     if named or hla or typed or speaks:
         why = "names people in the pool" if named else "may hold people's data"
-        readings = [*_by_letters(sheet, columns, people), as_standing(selector, IGNORE, True)]
+        readings = grid_readings(sheet, people, context) or _by_letters(sheet, columns, people)
+        readings.append(as_standing(selector, IGNORE, lenient=True))
         text = f"The sheet has no header that Graft knows, but {why}."
         context.ask(sheet.place(), text, readings, named or hla or typed)
     elif is_guide:

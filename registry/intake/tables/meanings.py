@@ -13,6 +13,7 @@ from registry.intake.tables.headers import (
     role_in,
     without_details,
 )
+from registry.intake.words import has_word, sense_of
 
 Meanings = dict[int, Meaning]
 
@@ -24,15 +25,21 @@ _NEVER_WITHOUT_ROLE = ("min_", "max_", "blocked_", "patient_key", "donor_key")
 def under_bands(above: list[list[str]], texts: list[str]) -> list[Label]:
     """Join a header of several rows: `Donor` over `HLA` over `A`. A band reaches the next one."""
     labels = [Label(text) for text in texts]
-    for uppers in reversed(above):
+    for level, uppers in reversed(list(enumerate(above))):
         band, joined = "", []
+        starts = {
+            at
+            for row in above[:level]
+            for at, it in enumerate(row)
+            if it and [it] != row[at - 1 : at]
+        }
         for index, (upper, label) in enumerate(zip_longest(uppers, labels)):
             upper, label = upper or "", label or Label("")
             merged = index > 1 and uppers[index - 1 : index] == uppers[index - 2 : index - 1] != [
                 ""
             ]
             other = {role_in(band), role_in(str(label))} == set(ROLES)
-            if upper or other or (merged and without_details(band) not in ROLES):
+            if upper or other or index in starts or (merged and without_details(band) not in ROLES):
                 band = upper
             if not label.header or label.header == upper:
                 joined.append(label if label.header else Label(upper))
@@ -46,8 +53,14 @@ def under_bands(above: list[list[str]], texts: list[str]) -> list[Label]:
 def of_label(label: Label) -> Meaning | None:
     if not label.band:
         return recognise(label.header) if label.header else None
-    plain = recognise(f"{without_details(label.band)} {label.header}")
-    return recognise(str(label)) or plain or recognise(label.header)
+    bands = label.band, without_details(label.band), ""
+    found = (recognise(f"{band} {label.header}".strip()) for band in bands)
+    # Under `Donor` and `Clinical findings`, the role still holds, unless the column is of HLA.
+    by_role = role_in(label.band) and not _is_banded(label) and not sense_of(label.band).topic
+    by_role = by_role and not has_word("earlier", label.band)
+    return next(filter(None, found), None) or (
+        recognise(f"{role_in(label.band)} {label.header}") if by_role else None
+    )
 
 
 def meanings_of(labels: list[Label], mapped: Meanings, named_for: str) -> tuple[Meanings, str]:

@@ -17,6 +17,7 @@ from registry.intake.tables.headers import IGNORE, SHAPE, Meaning
 from registry.intake.tables.polarity import check_polarity
 from registry.intake.tables.values import Source, read_column
 from registry.model.errors import Place
+from registry.model.spelling import option
 
 NOT_STORED = "not stored"
 # Several columns may make up one of these.
@@ -148,9 +149,12 @@ def _joined(
             if "none" in cells:
                 half_tested.append(index)
     if half_tested:
+        empty = next(it for it, values in columns if values[half_tested[0]] is None)
+        word = str(empty.cells[half_tested[0]]).strip()
         context.findings.warn(
             f"{len(half_tested)} rows from here on say none in one antibody column and nothing in "
-            "another, which counts as not tested.",
+            "another, which counts as not tested. If it means none, give "
+            f"{option('value_map', {f'{empty.header}!{word}': 'none'})}.",
             table.place(half_tested[0], name),
         )
     return joined

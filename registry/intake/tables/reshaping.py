@@ -2,13 +2,42 @@
 
 from dataclasses import replace
 
+from registry.intake import limits
 from registry.intake.columns import LINKS, PAIRS
+from registry.intake.questions import Answer
 from registry.intake.sheets.sheet import Cell, Sheet, texts_of, trimmed
+from registry.intake.tables.choices import EFFECTS
+from registry.intake.tables.contents import Contents, People
 from registry.intake.tables.context import Context
 from registry.intake.tables.frame import IDS, Frame, Label, Remark
 from registry.intake.tables.headers import ROLES, SHAPE, Meaning, in_english, role_in
 from registry.intake.tables.mappings import GRIDS
 from registry.intake.tables.meanings import give_to, is_bare_id, of_label
+from registry.intake.words import sense_of
+
+
+def _grid_header(sheet: Sheet) -> int:
+    rows = enumerate(sheet.rows[: limits.HEADER_ROW])
+    return next((at for at, row in rows if len(set(texts_of(row)[1:]) - {""}) > 1), 0)
+
+
+def grid_readings(sheet: Sheet, people: People, context: Context) -> list[Answer]:
+    """None, unless one role's ids run across the top, and the other's down the first column."""
+    at = _grid_header(sheet)
+    across = set(texts_of(sheet.rows[at])[1:]) - {""}
+    down = {trimmed(str(row[0])) for row in sheet.rows[at + 1 :]}
+    cells = Contents({cell for row in sheet.rows[at + 1 :] for cell in row[1:]})
+    # Words such as positive say it themselves. Marks may mean either, unless the name says.
+    against = True if cells.answers == {None} else sense_of(sheet.title).against
+    ids = {"donors": people.donors, "patients": people.patients}
+    readings = []
+    for target, (rows, verdict) in GRIDS.items():
+        fits = down & ids[rows] and across & ids["patients" if rows == "donors" else "donors"]
+        if fits and against in (None, verdict == "blocked"):
+            selector = context.mappings.sheet_selector(sheet)
+            effect = f"its rows are {rows}, and {EFFECTS[verdict]}"
+            readings.append(Answer(f"Read it as a grid of {target}", effect, {selector: target}))
+    return readings
 
 
 def as_grid(sheet: Sheet, context: Context) -> list[Frame]:
@@ -16,7 +45,7 @@ def as_grid(sheet: Sheet, context: Context) -> list[Frame]:
     if said not in GRIDS:
         return []
     down, verdict = GRIDS[said]
-    at = next((i for i, row in enumerate(sheet.rows) if len(set(texts_of(row)[1:]) - {""}) > 1), 0)
+    at = _grid_header(sheet)
     header = sheet.rows[at]
     rows: list[list[Cell]] = []
     numbers: list[int] = []

@@ -30,8 +30,6 @@ _EFFECTS = {
     IGNORE: "it is set aside, and what it says is lost",
 }
 _SET_APART = re.compile(r"old|former|history|done|completed?|matched|pending|past|gone|out")
-_VERDICTS = {"compatible", "blocked", "cleared"}
-_STATUSES = {"status", "donor_status"}
 
 
 def as_standing(selector: str, target: str, lenient: bool = False) -> Answer:
@@ -88,13 +86,15 @@ def apply_standings(frame: Frame, kind: str, context: Context) -> bool:
     name, sense = sense_of_name(sheet)
     if whole is None and sheet.hidden:
         text = "The sheet is hidden, yet holds a table, which may be out of date."
-        choices = _choices(frame, kind, Sense(EXCLUDING, True), selector(sheet), context)
+        choices = standings_for(frame, kind, Sense(EXCLUDING, True), selector(sheet), context)
         context.ask(sheet.place(), text, choices)
     elif whole is None and _needs_answer(frame, kind, name, sense, context):
         text = (
             f"By its name, {quoted(name)} lists people or transplants that are not to be matched."
         )
-        context.ask(sheet.place(), text, _choices(frame, kind, sense, selector(sheet), context))
+        context.ask(
+            sheet.place(), text, standings_for(frame, kind, sense, selector(sheet), context)
+        )
     _check_sense(frame, kind, whole, sense, sheet.place(), selector, context)
     starts, standings = [0], [whole]
     for remark in frame.remarks:
@@ -106,7 +106,7 @@ def apply_standings(frame: Frame, kind: str, context: Context) -> bool:
         if said is None and not settled and _needs_answer(frame, kind, remark.text, sense, context):
             loaded = "loaded as active" if kind == PAIRS else "no bar to a transplant"
             text = f"The rows under {quoted(remark.text)} would be {loaded}."
-            context.ask(place, text, _choices(frame, kind, sense, by, context)[:-1])
+            context.ask(place, text, standings_for(frame, kind, sense, by, context)[:-1])
         _check_sense(frame, kind, said, sense, place, lambda _, by=by: by, context)  # type: ignore[misc]
         if remark.row < frame.header_row:
             standings[0] = standings[0] if settled else said or standings[0]
@@ -126,7 +126,7 @@ def _needs_answer(frame: Frame, kind: str, text: str, sense: Sense, context: Con
     if not frame.rows or not sense.against:
         return False
     if kind == LINKS:
-        return not frame.names & _VERDICTS and "unacceptable" not in text.lower()
+        return not (frame.names & {"blocked", "cleared"} or _is_full(frame, {"compatible"}))
     if kind != PAIRS:
         return sense.topic in (PAUSING, ENDING)
     if frame.names & {"blocked_donors", "blocked_patients"} and sense.topic not in (
@@ -138,8 +138,13 @@ def _needs_answer(frame: Frame, kind: str, text: str, sense: Sense, context: Con
     usual = sense.topic == CROSSMATCH or re.search("(?i)ompatib|uyumsuz|unaccep|antig|antib", text)
     if usual and sense.topic not in (PAUSING, ENDING) and _lists_own_pairs(frame, context, True):
         return False
-    columns = [index for index, it in frame.meanings.items() if it.column in _STATUSES]
-    return not any(all(str(row[index]).strip() for row in frame.rows) for index in columns)
+    return not _is_full(frame, {"status", "donor_status"})
+
+
+def _is_full(frame: Frame, names: set[str]) -> bool:
+    """Whether every row speaks for itself, in one of these columns."""
+    columns = [index for index, it in frame.meanings.items() if it.column in names]
+    return any(all(str(row[index]).strip() for row in frame.rows) for index in columns)
 
 
 def _lists_own_pairs(frame: Frame, context: Context, if_unknown: bool) -> bool:
@@ -152,7 +157,7 @@ def _lists_own_pairs(frame: Frame, context: Context, if_unknown: bool) -> bool:
     return all(known) if known else if_unknown
 
 
-def _choices(
+def standings_for(
     frame: Frame, kind: str, sense: Sense, selector: str, context: Context
 ) -> list[Answer]:
     """The last is to set it aside."""
@@ -188,7 +193,7 @@ def _check_sense(
         text = f"These rows cannot be read as {said}."
     else:
         return
-    context.ask(place, text, _choices(frame, kind, sense, selector(frame.sheet), context))
+    context.ask(place, text, standings_for(frame, kind, sense, selector(frame.sheet), context))
 
 
 def _apply_strikes(frame: Frame, kind: str, context: Context) -> None:

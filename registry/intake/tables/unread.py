@@ -13,12 +13,14 @@ from registry.intake.faults import quoted, reads
 from registry.intake.questions import HARMLESS, MATTERS, OPEN, Answer
 from registry.intake.sheets.sheet import Cell
 from registry.intake.tables.choices import as_column, flag_columns
-from registry.intake.tables.concerns import LeftOver, concern_about
+from registry.intake.tables.concerns import IN_A_GRID, LeftOver, concern_about
 from registry.intake.tables.contents import People
 from registry.intake.tables.context import Context
 from registry.intake.tables.frame import IDS
 from registry.intake.tables.headers import IGNORE, ROLES, in_english, recognise, role_in
 from registry.intake.tables.reading import Table
+from registry.intake.tables.reshaping import grid_readings
+from registry.intake.tables.standing import as_standing
 from registry.intake.words import Sense
 
 NAME, BIRTH, RECORD, CONTACT = "name", "birth", "record", "contact"
@@ -41,10 +43,19 @@ def account_for_columns(tables: list[Table], people: People, context: Context) -
     identities: dict[tuple[str, ...], tuple[Cell, int]] = {}
     for table in tables:
         for source in table.left_over:
-            column = LeftOver(source, table, people, read)
+            column = LeftOver(
+                source, table, people, read, not (context.is_listed or context.stored)
+            )
             named = f"The column {quoted(column.header)}"
             named = named if column.header else "The column has no header, and"
-            if concern := concern_about(column):
+            concern = concern_about(column)
+            if concern and concern.why == IN_A_GRID:
+                sheet = table.frame.sheet
+                aside = as_standing(context.mappings.sheet_selector(sheet), IGNORE, lenient=True)
+                readings = [*grid_readings(sheet, people, context), aside]
+                context.ask(source.place, f"{named} {concern.why}.", readings, source.samples)
+                break
+            if concern:
                 targets = [target for target in concern.targets if _can_read(column, target)]
                 readings = [as_column(source, it, context, it in concern.lenient) for it in targets]
                 readings.append(as_column(source, IGNORE, context, lenient=bool(source.filled)))

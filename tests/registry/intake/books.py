@@ -8,6 +8,7 @@ from datetime import date
 import openpyxl
 import xlwt
 from odf import opendocument, style, table, text
+from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
 
@@ -18,6 +19,7 @@ class Styled:
     shown: str | None = None  # what an .ods stores beside the value
     struck: bool = False
     down: int = 1  # rows merged
+    comment: str | None = None
 
 
 def _cells(rows):
@@ -42,6 +44,8 @@ def xlsx(**sheets):
         for row, column, cell in _cells(rows):
             written = sheet.cell(row + 1, column + 1, cell.value)
             written.font = Font(strike=cell.struck)
+            if cell.comment:
+                written.comment = Comment(cell.comment, "")
             if cell.format != "General":
                 written.number_format = cell.format
             if cell.down > 1:

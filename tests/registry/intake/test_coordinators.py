@@ -1,0 +1,33 @@
+import pytest
+
+from registry.workflow.loading import Upload
+from tests.registry.intake.books import xlsx
+from tests.registry.intake.coordinators import CASES
+from tests.registry.intake.following import outcomes, possible
+
+# An empty cell beside none counts as not tested, and a warning gives this advice.
+KEYWORDS = {
+    "antibodies, old and new": {"value_map": {"Historical!": "none"}},
+    "a previous donor": {"value_map": {"Previous donor HLA!": "none"}},
+    "Polish": {"strict": True},
+}
+
+
+def uploads(sheets, format):
+    rows = {
+        name: [[cell or None for cell in line.split("|")] for line in text.split("\n")]
+        for name, text in sheets.items()
+    }
+    if format == "xlsx":
+        return [Upload("list.xlsx", xlsx(**rows))]
+    return [Upload(f"{name}.csv", text.replace("|", ";").encode()) for name, text in sheets.items()]
+
+
+@pytest.mark.parametrize("format", ["xlsx", "csv"])
+@pytest.mark.parametrize("name", CASES)
+def test_it_is_read_rightly_or_asked_about_and_no_advice_is_unsafe(name, format):
+    allowed, sheets = CASES[name]
+    found = [possible(it) for it in outcomes(uploads(sheets, format), KEYWORDS.get(name))]
+    assert allowed in found
+    if name != "Polish":  # where nothing says which of the two is the patient
+        assert all(each <= allowed for each in found)
