@@ -17,7 +17,7 @@ ERASED_FROM = "Someone who took part in it has been erased, so it cannot be repl
 
 def verify(database: Database, id: str, progress: Progress) -> Verification:
     def read(transaction: Transaction) -> tuple[Run, Pool, list[str], bool]:
-        stored, encoded = runs.read_run(transaction, id), rewriting.read_encoded(transaction, id)
+        stored, encoded = runs.read_run(transaction, id), snapshots.read_encoded(transaction, id)
         origins = rewriting.origins_of(runs.node_of(transaction, id))
         run, pool = _as_first_made(stored, encoded, origins)
         exact = not (_lost_someone(run, pool) or (pool.recorded and not pool.recorded.exact))

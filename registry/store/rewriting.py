@@ -3,9 +3,7 @@
 What was edited by hand beforehand keeps its wrong sum, so that a rewrite launders nothing.
 """
 
-import hashlib
 import json
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Protocol
@@ -44,7 +42,7 @@ def rewrite_records(
     sums: dict[str, str] = {}
     touched = []
     for row in transaction.run("store/list-snapshots", pool=pool):
-        encoded = read_encoded(transaction, row["runs"][0])
+        encoded = snapshots.read_encoded(transaction, row["runs"][0])
         snapshot = snapshots.decode(encoded)
         if is_changed := _contents(rewrite.pool(snapshot)) != _contents(snapshot):
             encoded = snapshots.rewrite(encoded, rewrite.pool, rewrite.donors, rewrite.pairs)
@@ -130,14 +128,3 @@ def _rewrite_events(
                 amends[str(event.position)] = new.content_digest()
     history.update_events(transaction, rewritten, ("cause", "before", "after", "salt"))
     return amends
-
-
-def read_encoded(transaction: Transaction, run: str) -> bytes:
-    for row in transaction.run("store/read-snapshot", run=run):
-        try:
-            encoded = zlib.decompress(row["data"])
-        except (zlib.error, TypeError):
-            break
-        if hashlib.sha256(encoded).hexdigest() == row["digest"]:
-            return encoded
-    raise CheckError(f"The snapshot of run {run} is missing or was edited. Restore a backup.")

@@ -61,7 +61,7 @@ def _reserved(pool: Pool, exchange: Exchange) -> Pool:
 
 def _unfit(checker: Checker, transplant: Transplant) -> list[str]:
     problems = list(checker.transplant(transplant))
-    why = danger(checker.pool, transplant.donor, transplant.patient)
+    why = danger(checker.pool, transplant.donor, transplant.patient, transplant.lobe)
     if why is not None and not any(why in problem for problem in problems):
         problems.insert(0, f"{transplant.donor} to {transplant.patient} is not safe: {why}.")
     return problems

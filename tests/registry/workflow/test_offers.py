@@ -1,50 +1,16 @@
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date, timedelta
 from threading import Barrier
 
 import pytest
 
 from registry.model import ConflictError, NotFoundError, UsageError
 
-PAIRS = """\
-patient_id,donor_id,patient_blood,donor_blood
-A,dA,A,O
-B,dB,A,O
-C,dC,A,O
-X,dX,A,O
-X,dX2,A,O
-Y,dY,A,O
-Y,dY2,A,O
-Z,dZ,A,O
-,N,,O
-"""
-LINKS = ["dA,B", "dB,C", "dC,A", "dB,A", "N,X", "dX,Y", "dY,Z"]
 
-
-@pytest.fixture
-def files(tmp_path):
-    (tmp_path / "pairs.csv").write_text(PAIRS)
-    links = "".join(f"{transplant},yes\n" for transplant in LINKS)
-    (tmp_path / "links.csv").write_text("donor_id,patient_id,compatible\n" + links)
-    return [tmp_path / "pairs.csv", tmp_path / "links.csv"]
-
-
-@pytest.fixture
-def run(registry, files):
-    """Exchange 1 is the cycle A, B, C. Exchange 2 is the chain N, X, Y, Z."""
-    registry.load(files, "k", compatibility="listed")
-    return registry.match("k", "optimal")
-
-
-def statuses(registry):
-    """Of everyone who is not active."""
-    people = registry.pairs("k") + registry.donors("k")
-    return {row["id"]: row["status"] for row in people if row["status"] != "active"}
-
-
-def test_an_offer_keeps_its_people_out_of_later_runs(registry, run):
-    assert statuses(registry) == {}
+def test_an_offer_keeps_its_people_out_of_later_runs(registry, statuses, run):
+    assert statuses() == {}
     registry.offer(run, [1])
-    assert statuses(registry) == dict.fromkeys(["A", "B", "C", "dA", "dB", "dC"], "offered")
+    assert statuses() == dict.fromkeys(["A", "B", "C", "dA", "dB", "dC"], "offered")
     assert [it.status for it in registry.show(run).exchanges] == ["offered", "proposed"]
     again = registry.match("k", "optimal")
     assert (again.transplants, again.unmatched) == (3, ())
@@ -56,7 +22,7 @@ def test_an_offer_keeps_its_people_out_of_later_runs(registry, run):
         registry.set_status("k", "A", "paused")
 
 
-def test_an_offer_is_refused_whole_naming_who_and_why(registry, run, tmp_path):
+def test_an_offer_is_refused_whole_naming_who_and_why(registry, statuses, run, tmp_path):
     registry.set_status("k", "donor:dZ", "paused")
     (tmp_path / "no.csv").write_text("donor_id,patient_id,compatible,reason\ndA,B,no,size\n")
     registry.load(tmp_path / "no.csv", "k")
@@ -64,10 +30,10 @@ def test_an_offer_is_refused_whole_naming_who_and_why(registry, run, tmp_path):
         registry.offer(run)
     assert "Exchange 1: dA to B is not allowed: blocked by a link: size" in str(refusal.value)
     assert "Exchange 2: donor dZ is paused" in str(refusal.value)
-    assert statuses(registry) == {"dZ": "paused"}
+    assert statuses() == {"dZ": "paused"}
 
 
-def test_of_two_racing_offers_exactly_one_wins(registry, run):
+def test_of_two_racing_offers_exactly_one_wins(registry, statuses, run):
     rival = registry.match("k", "priority")
     start = Barrier(2)
 
@@ -82,13 +48,13 @@ def test_of_two_racing_offers_exactly_one_wins(registry, run):
         with ThreadPoolExecutor(2) as threads:
             (winner,) = filter(None, threads.map(attempt, [run, rival]))
         registry.outcome(winner.run, 1, cancelled=True)
-        assert statuses(registry) == {}
+        assert statuses() == {}
 
 
-def test_a_finished_chain_retires_the_other_donors(registry, run):
+def test_a_finished_chain_retires_the_other_donors(registry, statuses, run):
     registry.offer(run, [2])
     registry.outcome(run, 2, done=True)
-    assert statuses(registry) == {
+    assert statuses() == {
         **dict.fromkeys("XYZ", "transplanted"),
         **dict.fromkeys(["N", "dX", "dY", "dZ"], "donated"),
         **dict.fromkeys(["dX2", "dY2"], "retired"),
@@ -99,7 +65,7 @@ def test_a_finished_chain_retires_the_other_donors(registry, run):
         registry.set_status("k", "X", "active")
 
 
-def test_a_broken_chain_keeps_what_was_done_and_no_reload_undoes_it(registry, run, files):
+def test_a_broken_chain_keeps_what_was_done_and_no_reload_undoes_it(registry, statuses, run, files):
     registry.offer(run, [2])
     registry.outcome(run, 2, failed="dY", reason="crossmatch", done_before=True, bridge="dY2")
     registry.set_status("k", "A", "paused")
@@ -116,7 +82,7 @@ def test_a_broken_chain_keeps_what_was_done_and_no_reload_undoes_it(registry, ru
     assert update.left_alone
     assert update.changes == ()
     pool = registry.pool("k")
-    assert statuses(registry) == expected
+    assert statuses() == expected
     assert (pool.donors["dY2"].patient_id, pool.donors["dY2"].bridged_from) == (None, "Y")
     assert registry.query("MATCH (d)-[b:BLOCKED]->(p) RETURN d.id, p.id, b.reason") == [
         {"d.id": "dY", "p.id": "Z", "b.reason": "crossmatch"}
@@ -124,15 +90,18 @@ def test_a_broken_chain_keeps_what_was_done_and_no_reload_undoes_it(registry, ru
     assert registry.verify(run)
 
 
-def test_a_failure_frees_everyone_and_shows_what_still_works(registry, run):
+def test_a_failure_frees_everyone_and_shows_what_still_works(registry, statuses, run):
     registry.offer(run)
 
     def transplants(settled):
         return [[f"{g.donor},{g.patient}" for g in it.transplants] for it in settled.fallbacks]
 
     assert transplants(registry.outcome(run, 1, failed="dC", reason="ill")) == [["dB,A", "dA,B"]]
-    assert transplants(registry.outcome(run, 2, failed="dY", reason="ill")) == [["N,X"], ["N,X", "dX,Y"]]
-    assert statuses(registry) == {}
+    assert transplants(registry.outcome(run, 2, failed="dY", reason="ill")) == [
+        ["N,X"],
+        ["N,X", "dX,Y"],
+    ]
+    assert statuses() == {}
     assert registry.match("k", "optimal").unmatched == ("C", "Z")
 
 
@@ -157,12 +126,12 @@ def test_a_failure_frees_everyone_and_shows_what_still_works(registry, run):
     ],
 )
 def test_an_outcome_that_makes_no_sense_changes_nothing(
-    registry, run, exchange, what, error, message
+    registry, statuses, run, exchange, what, error, message
 ):
     registry.offer(run)
     with pytest.raises(error, match=message):
         registry.outcome(run, exchange, **what)
-    assert set(statuses(registry).values()) == {"offered"}
+    assert set(statuses().values()) == {"offered"}
 
 
 def test_a_load_that_makes_an_offered_transplant_unsafe_says_so_loudly(registry, graft, tmp_path):
@@ -197,3 +166,38 @@ def test_reactivating_half_of_a_pair_says_what_is_missing(registry, run, graft):
     registry.set_status("k", "dA", "withdrawn")
     assert "because donor dA is withdrawn" in graft("set-status A active --pool k").stderr
     assert graft("set-status donor:dA active --pool k").stderr == ""
+
+
+SWAP = [
+    "patient_id,donor_id,patient_blood,donor_blood,hospital",
+    "P1,D1,A,B,North",
+    "P2,D2,B,A,South",
+]
+
+
+def test_a_missing_reply_is_an_alert_after_its_deadline(registry, load):
+    load(*SWAP)
+    run, today = registry.match("k", "priority"), date.today()
+    registry.offer(run, reply_by=today)
+    assert registry.alerts("k") == []
+    registry.outcome(run, 1, cancelled=True)
+    registry.offer(run, [1], reply_by=str(today - timedelta(1)))
+    registry.reply(run, 1, "North", accept=True)
+    (late,) = registry.alerts("k")
+    assert (late["level"], late["kind"], late["hospitals"]) == ("notice", "late-reply", ["South"])
+    registry.reply(run, 1, "South", accept=True)
+    assert registry.alerts("k") == []
+    assert [it.hospital for it in registry.show(run).exchanges[0].replies] == ["North", "South"]
+    assert registry.verify(run)
+
+
+def test_a_declined_donor_is_blocked_and_the_offer_is_a_danger(registry, load, graft):
+    load(*SWAP)
+    registry.offer(registry.match("k", "priority"))
+    graft("reply r1 --exchange 1 --hospital North --decline D2", status=2)
+    assert "North, South" in graft("reply r1 --exchange 1 --hospital W --accept", status=1).stderr
+    graft("reply r1 --exchange 1 --hospital North --decline D2 --cause donor-medical")
+    assert "declined by North (donor-medical)" in graft("alerts --pool k", status=1).stdout
+    graft("reply r1 --exchange 1 --hospital North --accept", status=1)
+    graft("outcome r1 --exchange 1 --cancelled")
+    assert registry.match("k", "priority").transplants == 0
