@@ -3,7 +3,7 @@
 import base64
 import hmac
 import json
-from collections.abc import Container, Iterable
+from collections.abc import Container
 
 from registry.model import ConflictError, Donor, Pair, Pool
 from registry.model.spelling import command
@@ -17,10 +17,14 @@ def hospital_of(pool: Pool, person: Pair | Donor) -> str | None:
 
 
 def own_id(person: Pair | Donor, hospital: str | None) -> str:
-    """What their hospital calls them. A transfer or a new id ends the short name."""
-    short = person.own_id
-    is_current = person.id.startswith(f"{hospital}/") and person.id.endswith(f"/{short}")
-    return short if short is not None and is_current else person.id
+    return short_id(person.id, person.own_id, hospital)
+
+
+def short_id(id: str, own: str | None, hospital: str | None) -> str:
+    """What a hospital calls one of its people. A transfer or a new id ends the short name."""
+    if own is None or hospital is None:
+        return id
+    return own if id.startswith(f"{hospital}/") and id.endswith(f"/{own}") else id
 
 
 def qualified(id: str, hospital: str | None, taken: Container[str]) -> str:
@@ -29,19 +33,16 @@ def qualified(id: str, hospital: str | None, taken: Container[str]) -> str:
     return id
 
 
-def refuse_namesakes(pool: Pool, changed: Iterable[Pair | Donor]) -> None:
-    """No hospital may come to have two people whom it knows by one id.
-
-    `pool` must hold whoever has an `own_id` that is the id of one of `changed`.
-    """
-    everyone: list[Pair | Donor] = [*pool.pairs.values(), *pool.donors.values()]
+def refuse_namesakes(pool: Pool) -> None:
+    """No hospital may come to have two people whom it knows by one id."""
+    everyone = pool.everyone()
     short = {
         (type(person), hospital, own_id(person, hospital)): person.id
         for person in everyone
         if person.own_id is not None
         for hospital in [hospital_of(pool, person)]
     }
-    for person in changed if short else ():
+    for person in everyone if short else ():
         hospital = hospital_of(pool, person)
         other = short.get((type(person), hospital, person.id), person.id)
         if other != person.id:

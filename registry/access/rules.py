@@ -5,17 +5,18 @@ reach the database anyway.
 """
 
 from collections.abc import Iterable, Mapping
+from os import PathLike
 
 from registry.model import Actor, ForbiddenError, NotFoundError
-from registry.model.actor import AUDITOR, HOSPITAL, LABORATORY, PROGRAMME
-from registry.model.spelling import option
+from registry.model.actor import ADMIN, AUDITOR, HOSPITAL, LABORATORY, PROGRAMME
+from registry.model.spelling import command, option
 
 # The same actions for a hospital or its laboratory reach only what `api.hospital` lets through.
 _READ = {
     *("pools", "pool", "people", "pairs", "donors", "person", "find_people", "overview"),
     *("settings", "layout", "export", "history", "ledger", "alerts", "held", "rounds"),
-    *("crossmatch", "possible_donors", "reviews", "cpra", "why_unmatched"),
-    *("runs", "show", "offers", "explain", "report"),
+    *("crossmatch", "possible_donors", "reviews", "cpra", "why_no_match"),
+    *("runs", "show", "exchanges", "offers", "explain", "report", "describe", "ping"),
 }
 _READ_EVERYTHING = _READ | {
     *("snapshot", "compare", "verify", "verify_history"),
@@ -25,6 +26,7 @@ _EDIT = {"load", "put_pair", "put_donor", "confirm"}
 _COORDINATE = {"put_link", "set_status", "decline", "confirm_round", "reply", "outcome"}
 
 ALLOWED: Mapping[str, frozenset[str]] = {
+    ADMIN: frozenset({"ping"}),
     AUDITOR: frozenset(_READ_EVERYTHING),
     HOSPITAL: frozenset(_READ | _EDIT | _COORDINATE),
     LABORATORY: frozenset(_READ | _EDIT | {"record_crossmatch"}),
@@ -33,7 +35,17 @@ ALLOWED: Mapping[str, frozenset[str]] = {
         | _EDIT
         | _COORDINATE
         | {"record_crossmatch", "change_settings", "open_round", "close_round"}
-        | {"match", "offer", "undo", "repair", "transfer", "rename", "erase"}
+        | {
+            "create_pool",
+            "check_match",
+            "match",
+            "offer",
+            "undo",
+            "repair",
+            "transfer",
+            "rename",
+            "erase",
+        }
     ),
 }
 # All that a laboratory may change in a person.
@@ -58,15 +70,21 @@ def allowed(actor: Actor, action: str, pool: str | None = None) -> bool:
     return action in ALLOWED.get(actor.role or PROGRAMME, ())
 
 
+def may_edit(actor: Actor, column: str) -> bool:
+    if actor.role == LABORATORY:
+        return column in LABORATORY_FIELDS
+    return allowed(actor, "put_pair") and not (column == "hospital" and actor.hospital)
+
+
 def require(actor: Actor, action: str) -> None:
     if not allowed(actor, action):
-        takers = [role for role, actions in ALLOWED.items() if action in actions]
-        who = f"the role {' or '.join(takers)}" if takers else "an operator on the server"
-        raise ForbiddenError(
-            f"The role {actor.role or PROGRAMME} may not use {action}. Ask someone with {who}."
-            if takers
-            else f"Only {who} may use {action}."
-        )
+        roles = " or ".join(role for role, actions in ALLOWED.items() if action in actions)
+        who = f"someone with the role {roles}" if roles else "an operator on the server"
+        raise ForbiddenError(f"The role {actor.role or PROGRAMME} may not use {action}. Ask {who}.")
+
+
+def no_such_run(id: str) -> NotFoundError:
+    return NotFoundError(f"There is no run {id!r}. See {command('runs')}.")
 
 
 def no_such_pool(name: object, known: Iterable[str]) -> NotFoundError:
@@ -83,9 +101,9 @@ def refuse_server_paths(options: Mapping[str, object]) -> None:
     named = {
         "policy": options.get("policy") not in _BUILT_IN_POLICIES,
         "write_model": options.get("write_model") is not None,
-        "layout": options.get("layout") is not None,
+        "layout": isinstance(options.get("layout"), str | PathLike),
         "hla_table": any(
-            str(key).strip().lower().replace("-", "_") == "hla_table" and str(value).strip()
+            str(key).strip().lower().replace("-", "_") == "hla_table" and str(value or "").strip()
             for key, value in typed
         ),
     }

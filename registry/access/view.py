@@ -10,24 +10,32 @@ from functools import cached_property
 from typing import TypeVar
 
 from registry.access.ids import hospital_of, own_id, qualified
-from registry.model import Donor, ForbiddenError, Hospital, Link, Pair, Pool
-from registry.model.ids import name_some
+from registry.access.overreach import refuse_overreach
+from registry.model import Actor, Donor, Hospital, Link, Pair, Pool
+from registry.model.held import Held
+from registry.model.people import Person
 
-Person = TypeVar("Person", Pair, Donor)
+Someone = TypeVar("Someone", Pair, Donor)
 Names = Mapping[str, str]
+ELSEWHERE = "(at another hospital)"
 
 
 class View:
-    """`pair_names` and `donor_names` map the pool's ids to the hospital's own, for its people."""
+    """`pair_names` and `donor_names` map the pool's ids to the hospital's own, for its people.
 
-    def __init__(self, whole: Pool, hospital: str) -> None:
-        self.whole, self.hospital = whole, hospital
+    `whole` may be only a part of the pool, as long as it has every namesake of those in question.
+    """
+
+    def __init__(self, whole: Pool, actor: Actor) -> None:
+        self.whole, self.actor, self.hospital = whole, actor, actor.hospital
         self.pair_names = self._names(whole.pairs)
         self.donor_names = self._names(whole.donors)
         self.pair_ids = {name: id for id, name in self.pair_names.items()}
         self.donor_ids = {name: id for id, name in self.donor_names.items()}
 
-    def _names(self, people: Mapping[str, Person]) -> dict[str, str]:
+    def _names(self, people: Mapping[str, Someone]) -> dict[str, str]:
+        if self.hospital is None:
+            return {id: id for id in people}
         return {
             id: own_id(person, self.hospital)
             for id, person in people.items()
@@ -36,31 +44,39 @@ class View:
 
     @cached_property
     def pool(self) -> Pool:
+        """For an actor with no hospital, that is the whole."""
         whole, hospital = self.whole, self.hospital
+        if hospital is None:
+            return whole
         record = whole.hospitals.get(hospital, Hospital(hospital))
-        links = (
-            link._replace(donor_id=self.donor_names[donor], patient_id=self.pair_names[patient])
-            for (donor, patient), link in whole.links.items()
-            if donor in self.donor_names and patient in self.pair_names
+        pairs = (_renamed(whole.pairs[id], self.pair_names, {}) for id in self.pair_names)
+        donors = (
+            _renamed(whole.donors[id], self.donor_names, self.pair_names) for id in self.donor_names
         )
-        pairs = (whole.pairs[id] for id in self.pair_names)
-        donors = (whole.donors[id] for id in self.donor_names)
         return replace(
             whole,
-            pairs={it.id: it for it in (_renamed(p, self.pair_names, {}) for p in pairs)},
-            donors={
-                it.id: it for it in (_renamed(d, self.donor_names, self.pair_names) for d in donors)
-            },
-            links={link[:2]: link for link in links},
+            pairs={it.id: it for it in pairs},
+            donors={it.id: it for it in donors},
+            links=_renamed_links(whole, self.donor_names, self.pair_names),
             hospitals={hospital: record},
             layout=record.layout or "",
             open_questions=tuple(
                 replace(it, hospital=None) for it in whole.open_questions if it.hospital == hospital
             ),
+            held=tuple(
+                _renamed_held(it, self.donor_names, self.pair_names)
+                for it in whole.held
+                if self.may_confirm(it)
+            ),
             recorded=None,
         )
 
-    def person(self, typed: str) -> Pair | Donor:
+    def may_confirm(self, change: Held) -> bool:
+        names = self.pair_names if change.kind == "pair" else self.donor_names
+        is_own = change.id in names and change.patient in (None, *self.pair_names)
+        return is_own and change.field != "hospital"
+
+    def person(self, typed: str) -> Person:
         """Whom the hospital means, as the pool has them. Another's id is nobody's."""
         found = self.pool.person(typed)
         if isinstance(found, Pair):
@@ -69,109 +85,112 @@ class View:
 
     def pair_name(self, id: str) -> str:
         """One of its own pairs, or a partner, whose id must not pass for one of its own."""
-        return self._name(self.whole.pairs[id], self.pair_names, self.pair_ids)
+        return self._name(id, self.whole.pairs.get(id), self.pair_names, self.pair_ids)
 
     def donor_name(self, id: str) -> str:
-        return self._name(self.whole.donors[id], self.donor_names, self.donor_ids)
+        return self._name(id, self.whole.donors.get(id), self.donor_names, self.donor_ids)
 
-    def _name(self, person: Pair | Donor, names: Names, taken: Names) -> str:
-        return names.get(person.id) or qualified(person.id, hospital_of(self.whole, person), taken)
+    def _name(self, id: str, person: Person | None, names: Names, taken: Names) -> str:
+        hospital = hospital_of(self.whole, person) if person else None
+        return names.get(id) or qualified(id, hospital, taken)
 
     def in_its_words(self, text: str) -> str:
         """A sentence about its own people, with their ids as it knows them."""
-        for id, name in (*self.pair_names.items(), *self.donor_names.items()):
-            text = text if id == name else text.replace(id, name)
+        for id, name in self._shortened:
+            text = text.replace(id, name)
         return text
+
+    @cached_property
+    def _shortened(self) -> list[tuple[str, str]]:
+        names = (*self.pair_names.items(), *self.donor_names.items())
+        return [(id, name) for id, name in names if id != name]
 
     def lift(self, changed: Pool) -> Pool:
         """The whole pool, with the view replaced by what the hospital made of it."""
         whole, hospital = self.whole, self.hospital
-        self._refuse_overreach(changed)
+        if hospital is None:
+            return changed
+        refuse_overreach(self.actor, self.pool, changed)
         pair_ids = self._ids(changed.pairs, self.pair_ids, whole.pairs)
         donor_ids = self._ids(changed.donors, self.donor_ids, whole.donors)
-
-        def lifted(
-            people: Mapping[str, Person], ids: Names, old: Mapping[str, Person]
-        ) -> dict[str, Person]:
-            result = dict(old)
-            for name, person in people.items():
-                id = ids[name]
-                short = old[id].own_id if id in old else None if id == name else name
-                person = replace(_renamed(person, ids, pair_ids), hospital=hospital, own_id=short)
-                if isinstance(person, Donor) and id in old:  # may be another hospital's patient
-                    person = replace(person, bridged_from=getattr(old[id], "bridged_from"))  # noqa: B009
-                result[id] = old[id] if old.get(id) == person else person
-            return result
-
-        links: dict[tuple[str, str], Link] = {
-            key: link
-            for key, link in whole.links.items()
-            if key[0] not in self.donor_names or key[1] not in self.pair_names
+        others_links = {
+            ends: link
+            for ends, link in whole.links.items()
+            if ends[0] not in self.donor_names or ends[1] not in self.pair_names
         }
-        for (donor, patient), link in changed.links.items():
-            key = donor_ids[donor], pair_ids[patient]
-            links[key] = link._replace(donor_id=key[0], patient_id=key[1])
         record = replace(self.pool.hospitals[hospital], layout=changed.layout or None)
         return replace(
             whole,
-            pairs=lifted(changed.pairs, pair_ids, whole.pairs),
-            donors=lifted(changed.donors, donor_ids, whole.donors),
-            links=links,
+            pairs=self._lifted(changed.pairs, self.pool.pairs, whole.pairs, pair_ids, {}),
+            donors=self._lifted(
+                changed.donors, self.pool.donors, whole.donors, donor_ids, pair_ids
+            ),
+            links=others_links | _renamed_links(changed, donor_ids, pair_ids),
             hospitals={**whole.hospitals, hospital: record},
             has_antibodies=whole.has_antibodies or changed.has_antibodies,
             open_questions=(
                 *(it for it in whole.open_questions if it.hospital != hospital),
                 *(replace(it, hospital=hospital) for it in changed.open_questions),
             ),
+            held=(
+                *(it for it in whole.held if not self.may_confirm(it)),
+                *(_renamed_held(it, donor_ids, pair_ids) for it in changed.held),
+            ),
         )
 
     def _ids(
-        self, people: Mapping[str, Person], known: Names, stored: Mapping[str, Person]
+        self, people: Mapping[str, Someone], known: Names, old: Mapping[str, Someone]
     ) -> Names:
-        ids, taken = dict(known), set(stored)
+        ids, taken = dict(known), set(old)
         # Those who can keep their id choose first.
-        for name in sorted(people.keys() - known.keys(), key=lambda it: (it in stored, it)):
+        for name in sorted(people.keys() - known.keys(), key=lambda it: (it in old, it)):
             ids[name] = qualified(name, self.hospital, taken)
             taken.add(ids[name])
         return ids
 
-    def _refuse_overreach(self, changed: Pool) -> None:
-        hospital, before = self.hospital, self.pool
-        people: list[Pair | Donor] = [*changed.pairs.values(), *changed.donors.values()]
-        same = (hospital.casefold(), "")
-        if elsewhere := [it.id for it in people if (it.hospital or "").casefold() not in same]:
-            raise ForbiddenError(
-                f"{hospital} can register only its own people, and these name another hospital: "
-                f"{name_some(dict.fromkeys(elsewhere))}. Leave their rows out, or ask the "
-                "programme to transfer them.",
-                option="hospital",
-            )
-        if (changed.organ, changed.compatibility, changed.settings) != (
-            before.organ,
-            before.compatibility,
-            before.settings,
-        ):
-            raise ForbiddenError(
-                "Only the programme can change a pool's organ, compatibility or settings. "
-                "Leave them out.",
-                option="settings",
-            )
-        for name, record in changed.hospitals.items():
-            unchanged = before.hospitals.get(name, Hospital(name))
-            if record != unchanged or name.casefold() not in same:
-                raise ForbiddenError(
-                    "Only the programme can load the table of hospitals, with their credits. "
-                    "Leave it out."
-                )
+    def _lifted(
+        self,
+        people: Mapping[str, Someone],
+        seen: Mapping[str, Someone],
+        stored: Mapping[str, Someone],
+        ids: Names,
+        pair_ids: Names,
+    ) -> dict[str, Someone]:
+        result = dict(stored)
+        for name, person in people.items():
+            if person == seen.get(name):
+                continue
+            id, old = ids[name], stored.get(ids[name])
+            short = old.own_id if old else None if id == name else name
+            new = replace(_renamed(person, ids, pair_ids), hospital=self.hospital, own_id=short)
+            if isinstance(new, Donor) and isinstance(old, Donor):
+                new = replace(new, bridged_from=old.bridged_from)
+            result[id] = new
+        return result
 
 
-def _renamed(person: Person, names: Names, pair_names: Names) -> Person:
-    id = names[person.id]
+def _renamed(person: Someone, names: Names, pair_names: Names) -> Someone:
     if isinstance(person, Pair):
-        return (
-            person if id == person.id and not person.own_id else replace(person, id=id, own_id=None)
-        )
-    patient, bridged = (pair_names.get(it or "") for it in (person.patient_id, person.bridged_from))
-    if person.bridged_from is not None and bridged is None:
-        bridged = "(another hospital's patient)"
-    return replace(person, id=id, patient_id=patient, bridged_from=bridged, own_id=None)
+        unchanged = names[person.id] == person.id and person.own_id is None
+        return person if unchanged else replace(person, id=names[person.id], own_id=None)
+    return replace(
+        person,
+        id=names[person.id],
+        patient_id=pair_names.get(person.patient_id or ""),
+        bridged_from=person.bridged_from and pair_names.get(person.bridged_from, ELSEWHERE),
+        own_id=None,
+    )
+
+
+def _renamed_links(pool: Pool, donors: Names, pairs: Names) -> dict[tuple[str, str], Link]:
+    return {
+        ends: link if ends == link[:2] else Link._make((*ends, *link[2:]))
+        for (donor, patient), link in pool.links.items()
+        if donor in donors and patient in pairs
+        for ends in [(donors[donor], pairs[patient])]
+    }
+
+
+def _renamed_held(change: Held, donors: Names, pairs: Names) -> Held:
+    id = (pairs if change.kind == "pair" else donors)[change.id]
+    return replace(change, id=id, patient=change.patient and pairs[change.patient])

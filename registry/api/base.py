@@ -1,14 +1,19 @@
 """Connecting, and what concerns the database as a whole."""
 
 import os
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
+from registry.access.rules import is_operator
 from registry.model import StoreError
 from registry.reports.files import atomic_write
 from registry.server.watcher import Watcher
-from registry.store.database import Address, Database
+from registry.store.database import FORMAT, Address, Database, Transaction
+from registry.store.joined import Joined
 
 
 def outside_address() -> Address | None:
@@ -23,10 +28,39 @@ def outside_address() -> Address | None:
     )
 
 
+def home() -> Path:
+    from registry.server.managed import default_home
+
+    return default_home()
+
+
 class Connected:
-    def __init__(self, address: Address) -> None:
-        self.address = address
-        self._database = Database(address)
+    def __init__(self, address: Address, watcher: Watcher | None = None) -> None:
+        self._database, self._owns_driver = Database(address), True
+        self._watcher = watcher or Watcher()
+        if self._database.format_found not in (None, FORMAT):
+            try:
+                self._upgrade()
+            except BaseException:
+                self.close()
+                raise
+
+    @property
+    def address(self) -> Address:
+        """Where the database is. Only an operator gets its password."""
+        address = self._database.address
+        return address if is_operator(self._database.actor) else replace(address, password=None)
+
+    @classmethod
+    def _sharing(cls, other: "Connected", database: Database | None = None) -> Self:
+        """Another registry on the same driver, which stays `other`'s to close."""
+        shared = cls.__new__(cls)
+        shared._database, shared._owns_driver = database or other._database, False
+        shared._watcher = other._watcher
+        return shared
+
+    def _within(self, transaction: Transaction) -> Self:
+        return self._sharing(self, Joined(self._database, transaction))
 
     @classmethod
     def connect(
@@ -38,18 +72,26 @@ class Connected:
         *,
         watcher: Watcher | None = None,
     ) -> Self:
-        """To `uri`; or else to NEO4J_URI; or else to the managed server, started if need be."""
+        """To `uri`; or else to NEO4J_URI; or else to the managed server, started if need be.
+
+        Data of an older format is backed up and upgraded, and `watcher` is told what that found.
+        """
         address = Address(uri, username, password, database) if uri else outside_address()
         if address is None:
             from registry.server.managed import USERNAME, ManagedServer
 
             server = ManagedServer(watcher=watcher)
             address = Address(server.start().uri, USERNAME, server.password(), managed=True)
-        return cls(address)
+        return cls(address, watcher)
 
     def close(self) -> None:
         """Close the connection. The managed server stays running."""
-        self._database.close()
+        if self._owns_driver:
+            self._database.close()
+
+    def ping(self) -> bool:
+        """Whether the database answers now."""
+        return self._database.ping()
 
     def __enter__(self) -> Self:
         return self
@@ -58,17 +100,43 @@ class Connected:
         self.close()
 
     def backup(self, file: str | PathLike[str]) -> dict[str, int]:
-        """Write the whole registry to one file that only its owner can read. Returns counts."""
+        """Write the whole registry, and the web application's accounts, to one file that only its
+        owner can read. Returns counts."""
+        from registry.server import accounts_file
         from registry.store.backup import write_backup
 
         with atomic_write(Path(file), private=True) as opened:
-            return write_backup(self._database, opened)
+            return write_backup(self._database, opened, accounts_file.dump(home()))
 
     def restore(self, file: str | PathLike[str]) -> dict[str, int]:
-        """Fill an empty registry from a backup. Returns counts."""
-        from registry.store.backup import restore_backup
+        """Fill an empty registry from a backup, upgrading an older format. Returns counts."""
+        from registry.api.upgrading import Upgrade, upgrade
+        from registry.server import accounts_file
+        from registry.store.backup import check_backup, restore_backup
 
-        return restore_backup(self._database, Path(file))
+        def work(transaction: Transaction) -> tuple[dict[str, int], Upgrade]:
+            return restore_backup(transaction, Path(file)), upgrade(transaction)
+
+        if (accounts := check_backup(Path(file))) is not None:
+            accounts_file.check_empty(home())
+        counts, upgraded = self._database.write(work)
+        if accounts is not None:
+            accounts_file.restore(home(), accounts)
+        upgraded.tell(self._watcher)
+        return counts
+
+    def _upgrade(self) -> None:
+        from registry.api.upgrading import upgrade
+        from registry.store.backup import write_backup
+
+        old, moment = self._database.format_found, f"{datetime.now(UTC):%Y%m%dT%H%M%S}"
+        file = home() / f"format-{old}-{moment}-{os.getpid()}.graft"
+        self._watcher.warn(f"Upgrading the registry from format {old}. Its backup will be {file}")
+        with suppress(OSError):  # writing the file says what is wrong
+            home().mkdir(mode=0o700, parents=True, exist_ok=True)
+        with atomic_write(file, private=True) as opened:
+            write_backup(self._database, opened)
+        self._database.write(upgrade).tell(self._watcher)
 
     def py2neo(self) -> Any:
         """A `py2neo.Graph` on the same database. Unlike `query`, it can write."""

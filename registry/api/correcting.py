@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from registry.access.ids import refuse_namesakes
+from registry.api.base import home
 from registry.api.exchanging import save
 from registry.api.pools import Pools, Update
 from registry.clinical.edges import build_edges
-from registry.clinical.overrides import stamp_overrides
-from registry.clinical.validate import validate
 from registry.model import Pool, UsageError
 from registry.model.changes import Change, changes_between
 from registry.model.ids import natural_order
@@ -16,11 +15,12 @@ from registry.model.keys import other_ids
 from registry.model.people import kind_of
 from registry.model.spelling import option
 from registry.model.text import reason_from, with_reason
+from registry.server import accounts_file
 from registry.store import history, pools, rewriting, runs
 from registry.store.database import Transaction, lock_registry
 from registry.store.identity import key_holders
-from registry.workflow import erasure, holding, renaming, transfers
-from registry.workflow.compatible_pairs import end_compatibility
+from registry.workflow import erasure, renaming, transfers
+from registry.workflow.confirming import confirmed
 from registry.workflow.loading import Reading
 
 
@@ -50,11 +50,7 @@ class Correcting(Pools):
 
         def change(stored: Pool | None) -> Reading:
             assert stored is not None
-            changed, said = end_compatibility(holding.confirm(stored, id, discard), stored)
-            changed = stamp_overrides(changed, stored)
-            validate(changed, stored=stored)
-            refuse_namesakes(changed, changed.everyone())
-            return Reading(changed, build_edges(changed), warnings=tuple(said))
+            return confirmed(stored, id, discard)
 
         return self._update(pool, change, "discard" if discard else "confirm")
 
@@ -65,7 +61,7 @@ class Correcting(Pools):
             pools.lock_pool(transaction, pool)
             stored = pools.read_without_edges(transaction, pool)
             moved = transfers.transfer(stored.pool, id, to)
-            refuse_namesakes(moved, moved.everyone())
+            refuse_namesakes(moved)
             return save(transaction, stored, moved, "transfer")
 
         return self._database.write(work)
@@ -78,7 +74,7 @@ class Correcting(Pools):
             people = pools.read_people(transaction, pool)
             plan = renaming.plan_rename(people, old, new)
             renamed = renaming.after_renaming(people, plan)
-            refuse_namesakes(renamed, renamed.everyone())
+            refuse_namesakes(renamed)
             events = history.events_of_pool(transaction, pool)
             amends, _ = rewriting.rewrite_records(transaction, pool, events, plan)
             stored = pools.read_without_edges(transaction, pool)
@@ -125,7 +121,9 @@ class Correcting(Pools):
                 tuple(map(str, elsewhere)),
             )
 
-        return self._database.write(work)
+        erased = self._database.write(work)
+        accounts_file.forget(home(), pool, erased.ids)
+        return erased
 
 
 def _lock_for_rewriting(transaction: Transaction, pool: str) -> None:

@@ -1,19 +1,22 @@
 """The steps that the methods on offers share. Each works inside a transaction."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 
+from registry.access.exchanges import own_dangers, takes_part
+from registry.access.view import View
 from registry.clinical.edges import build_edges
 from registry.model import Exchange, Pool, Run, UsageError
 from registry.model.changes import Change, changes_between
 from registry.model.keys import Holders
 from registry.model.people import OFFERED
 from registry.model.run import ExchangeChange
-from registry.store import pools, runs
+from registry.store import finding, pools, runs
 from registry.store.database import Transaction
 from registry.store.identity import key_holders
 from registry.workflow.dangers import with_dangers
+from registry.workflow.exchanges import on_offer
 
 
 def run_id(run: Run | str) -> str:
@@ -68,6 +71,17 @@ def as_of_today(transaction: Transaction, run: Run) -> Run:
     return replace(
         run, exchanges=tuple(with_dangers(pool, run, it, holders) for it in run.exchanges)
     )
+
+
+def dangers_seen(transaction: Transaction, view: View) -> Iterator[tuple[Run, Exchange, str]]:
+    """The dangers of each offer that someone in the view is on, as its actor may know them."""
+    name = view.whole.name
+    for run, exchange in on_offer(runs.live_runs(transaction, name)):
+        if takes_part(view, exchange):
+            part = finding.read_named(transaction, name, exchange.patients, exchange.states, True)
+            now = with_dangers(part.pool, run, exchange, holders_of(transaction, part.pool))
+            for text in own_dangers(View(part.pool, view.actor), run, now):
+                yield run, exchange, text
 
 
 def save(

@@ -28,12 +28,7 @@ class Laboratory(Pools):
 
         `panel` is a table with `donor_hla`; by default, the pool's own donors.
         """
-        from registry.clinical.laboratory import cpra
-
-        if panel is None:
-            return cpra(self.people(pool))
-        typings = [row["donor_hla"] for row in read_table(panel, ["donor_hla"])]
-        return cpra(self.people(pool), typings, _name_of(panel))
+        return cpra_of(self.people(pool), panel)
 
     def reviews(self, pool: str) -> list[Row]:
         """The transplants that await review, each with the test that would settle it.
@@ -50,6 +45,15 @@ class Laboratory(Pools):
 
         physical = read_table(file, ["donor_id", "patient_id", "positive"])
         return compare_crossmatches(self.people(pool), physical, _name_of(file))
+
+
+def cpra_of(pool: Pool, panel: File | None) -> "Cpra":
+    from registry.clinical.laboratory import cpra
+
+    if panel is None:
+        return cpra(pool)
+    typings = [row["donor_hla"] for row in read_table(panel, ["donor_hla"])]
+    return cpra(pool, typings, _name_of(panel))
 
 
 def crossmatch_rows(pool: Pool, donor: str | None, patient: str | None) -> Iterator[Row]:

@@ -142,8 +142,8 @@ class Offering(Connected):
         id, day = run_id(run), day_from(on, "on") or date.today()
         what = outcomes.Outcome(
             done=done,
-            gave=_ids(gave),
-            failed=_ids(failed),
+            gave=as_ids(gave),
+            failed=as_ids(failed),
             cancelled=cancelled,
             on=day,
             temporary=temporary,
@@ -229,7 +229,7 @@ class Offering(Connected):
         return self._database.write(work)
 
 
-def _ids(given: str | Iterable[str] | None) -> tuple[str, ...]:
+def as_ids(given: str | Iterable[str] | None) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(dict.fromkeys(given or ()))
 
 

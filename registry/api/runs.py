@@ -18,11 +18,12 @@ from registry.model.mechanisms import details_of
 from registry.model.options import RunKeywords
 from registry.model.spelling import option
 from registry.model.stop import Stop, as_callable
-from registry.store import pools, queries, runs, snapshots
+from registry.store import pools, queries, rounds, runs, snapshots
 from registry.store.database import Row, Transaction
 from registry.store.edges import read_edges
 from registry.workflow import alerts, matching
 from registry.workflow.replay import Verification, as_the_run_saw_it
+from registry.workflow.rounds import unconfirmed
 
 if TYPE_CHECKING:
     from registry.reports.explain import Explanation
@@ -49,14 +50,7 @@ class Runs(Connected):
         **options: Unpack[RunKeywords],
     ) -> Run:
         """Match a pool and store the run. `options` are the fields of Options."""
-        row, given = mechanism_named(mechanism), Options.from_json(options)
-        check_options(row, given)
-        if "period" in row.options and not given.period:
-            raise UsageError(
-                f"{row.name} books credits by period. Add, say, {option('period', '2027-Q1')}.",
-                option="period",
-            )
-
+        row, given = _checked(mechanism, options)
         seen = None
         while seen is None:
             seen = pools.read_consistent(
@@ -74,6 +68,18 @@ class Runs(Connected):
             lambda it: runs.write_run(it, run, seen.snapshot, seen.revision, partners)
         )
 
+    def check_match(self, pool: str, mechanism: str, **options: Unpack[RunKeywords]) -> None:
+        """Refuse what `match` would refuse before it began to search."""
+        row, given = _checked(mechanism, options)
+
+        def check(transaction: Transaction) -> None:
+            people = pools.read_people(transaction, pool)
+            people.in_play(
+                resolve_options(row, _in_round(transaction, people, given), people).exclude
+            )
+
+        pools.read_consistent(self._database, pool, check)
+
     def _see(
         self, transaction: Transaction, pool: str, row: Mechanism, given: Options
     ) -> _Seen | None:
@@ -82,6 +88,7 @@ class Runs(Connected):
             pools.require_pool(transaction, pool),
             pools.read_people(transaction, pool),
         )
+        given = _in_round(transaction, people, given)
         stranded = pools.stranded_donors(transaction, pool)
         barred = alerts.kept_out(people, holders_of(transaction, people), stranded)
         options = resolve_options(row, replace(given, exclude=(*given.exclude, *barred)), people)
@@ -106,6 +113,8 @@ class Runs(Connected):
         return _Seen(problem, snapshot, revision, [*notes, *alerts.notes_on(barred)])
 
     def runs(self, pool: str | None = None) -> list[Row]:
+        """A row for each stored run, of one pool or of all, oldest first."""
+
         def read(transaction: Transaction) -> list[Row]:
             if pool is not None:
                 pools.require_pool(transaction, pool)
@@ -160,3 +169,22 @@ class Runs(Connected):
             lambda it: (runs.read_run(it, id), snapshots.read_snapshot(it, id))
         )
         return stored, as_the_run_saw_it(stored, snapshot)
+
+
+def _checked(mechanism: str, options: RunKeywords) -> tuple[Mechanism, Options]:
+    row, given = mechanism_named(mechanism), Options.from_json(options)
+    check_options(row, given)
+    if "period" in row.options and not given.period:
+        raise UsageError(
+            f"{row.name} books credits by period. Add, say, {option('period', '2027-Q1')}.",
+            option="period",
+        )
+    return row, given
+
+
+def _in_round(transaction: Transaction, people: Pool, given: Options) -> Options:
+    """The run records whom its round left out, so that a replay needs no round."""
+    if given.round is None:
+        return given
+    absent = unconfirmed(people, *rounds.read_confirmed(transaction, people.name, given.round))
+    return replace(given, exclude=tuple(dict.fromkeys([*given.exclude, *absent])))

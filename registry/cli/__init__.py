@@ -26,7 +26,12 @@ _SECTIONS = {
         "settings": "pools",
         "export": "files",
     },
-    "The laboratory": {"crossmatch": "laboratory", "reviews": "laboratory", "cpra": "laboratory"},
+    "The laboratory": {
+        "crossmatch": "laboratory",
+        "reviews": "laboratory",
+        "cpra": "laboratory",
+        "record-crossmatch": "edits",
+    },
     "Matching": {
         "round": "rounds",
         "decline": "edits",

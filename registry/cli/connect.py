@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from registry.cli.output import progress_bar, say
+from registry.cli.output import alarm, progress_bar, say, warn
 from registry.server.watcher import Watcher
 
 if TYPE_CHECKING:
@@ -16,6 +16,12 @@ if TYPE_CHECKING:
 class TerminalWatcher(Watcher):
     def say(self, message: str) -> None:
         say(message)
+
+    def warn(self, message: str) -> None:
+        warn(message)
+
+    def alarm(self, message: str) -> None:
+        alarm(message)
 
     @contextmanager
     def downloading(self, total_bytes: int) -> Iterator[Callable[[int], None]]:

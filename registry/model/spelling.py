@@ -10,7 +10,13 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 # The options whose flag is not just their keyword with dashes.
-_FLAGS = {"column_map": "map", "value_map": "value", "settings": "set", "exchanges": "exchange"}
+_FLAGS = {
+    "column_map": "map",
+    "value_map": "value",
+    "settings": "set",
+    "exchanges": "exchange",
+    "source": "from",
+}
 
 
 class Spelling:

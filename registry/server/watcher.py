@@ -1,4 +1,4 @@
-"""How the managed server tells its user what it is doing."""
+"""How the managed server, or an upgrade, tells its user what it is doing."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -10,6 +10,12 @@ class Watcher:
 
     def say(self, message: str) -> None:
         logging.getLogger("graft").info(message)
+
+    def warn(self, message: str) -> None:
+        logging.getLogger("graft").warning(message)
+
+    def alarm(self, message: str) -> None:
+        logging.getLogger("graft").error("DANGER: %s", message)
 
     @contextmanager
     def downloading(self, total_bytes: int) -> Iterator[Callable[[int], None]]:

@@ -1,7 +1,7 @@
 """The whole database as one file, and back.
 
-The file is gzipped JSON lines: a header, every node, the relationships that leave each node, and
-a last line with the SHA-256 sum of all the others.
+The file is gzipped JSON lines: a header, the web application's accounts if there are any, every
+node, the relationships that leave each node, and a last line with the SHA-256 sum of the others.
 """
 
 import base64
@@ -19,9 +19,17 @@ from typing import Any, BinaryIO
 from neo4j import spatial, time
 
 from registry.model import ConflictError, DataError, Fault, Place, StoreError
-from registry.store.database import FORMAT, Database, Transaction, lock_registry
+from registry.store.database import (
+    FORMAT,
+    OLDEST_FORMAT,
+    Database,
+    Transaction,
+    lock_registry,
+    stored_format,
+)
 
 _KIND = "graft-backup"
+_ACCOUNTS = b'{"accounts":'
 _BATCH = 50_000
 _LONGEST_LINE = 1 << 30
 _TIMES: dict[str, Any] = {
@@ -35,7 +43,7 @@ _PLAIN = (str, int, float, bool)
 Counts = dict[str, int]
 
 
-def write_backup(database: Database, file: BinaryIO) -> Counts:
+def write_backup(database: Database, file: BinaryIO, accounts: bytes | None = None) -> Counts:
     counts = {"nodes": 0, "relationships": 0}
     digest = hashlib.sha256()
     with (
@@ -47,7 +55,7 @@ def write_backup(database: Database, file: BinaryIO) -> Counts:
         transaction = Transaction(inner, database.actor)
         lock_registry(transaction)
         transaction.run("store/lock-every-pool")
-        for entry in _dump(transaction, counts):
+        for entry in _dump(transaction, counts, accounts):
             line = json.dumps(entry, separators=(",", ":")).encode() + b"\n"
             digest.update(line)
             packed.write(line)
@@ -56,8 +64,11 @@ def write_backup(database: Database, file: BinaryIO) -> Counts:
     return counts
 
 
-def _dump(transaction: Transaction, counts: Counts) -> Iterator[Any]:
-    yield {"kind": _KIND, "format": FORMAT, "created": datetime.now(UTC).isoformat()}
+def _dump(transaction: Transaction, counts: Counts, accounts: bytes | None) -> Iterator[Any]:
+    created = datetime.now(UTC).isoformat()
+    yield {"kind": _KIND, "format": stored_format(transaction), "created": created}
+    if accounts is not None:
+        yield {"accounts": base64.b64encode(accounts).decode()}
     numbers: dict[str, int] = {}
     for key, labels, properties in transaction.stream("store/dump-nodes"):
         numbers[key] = len(numbers)
@@ -74,14 +85,14 @@ def _dump(transaction: Transaction, counts: Counts) -> Iterator[Any]:
             ) from error
 
 
-def restore_backup(database: Database, path: Path) -> Counts:
-    """All or nothing, and only after the whole file has been checked."""
-    for _ in _entries(path):
-        pass
-    return database.write(lambda transaction: _restore(transaction, path))
+def check_backup(path: Path) -> bytes | None:
+    """Read the whole file, and refuse a damaged one. Returns its accounts, if it has any."""
+    found = [line for line in _entries(path) if line.startswith(_ACCOUNTS)]
+    return base64.b64decode(json.loads(found[0])["accounts"]) if found else None
 
 
-def _restore(transaction: Transaction, path: Path) -> Counts:
+def restore_backup(transaction: Transaction, path: Path) -> Counts:
+    """Of a file that has been checked. The graph is left in the backup's own format."""
     lock_registry(transaction)
     if transaction.run("store/count-data")[0]["nodes"]:
         raise ConflictError(
@@ -90,7 +101,8 @@ def _restore(transaction: Transaction, path: Path) -> Counts:
         )
     keys: dict[int, str] = {}
     relationships = 0
-    for are_nodes, entries in groupby(map(json.loads, _entries(path)), lambda it: "node" in it):
+    graph = (json.loads(line) for line in _entries(path) if not line.startswith(_ACCOUNTS))
+    for are_nodes, entries in groupby(graph, lambda it: "node" in it):
         if are_nodes:
             nodes = ((*it["node"][:2], _decoded(it["node"][2])) for it in entries)
             while batch := list(islice(nodes, _BATCH)):
@@ -132,7 +144,7 @@ def _entries(path: Path) -> Iterator[bytes]:
             header = json.loads(line)
             if not isinstance(header, dict) or header.get("kind") != _KIND:
                 raise refusal("This is not a Graft backup.")
-            if header.get("format") != FORMAT:
+            if header.get("format") not in range(OLDEST_FORMAT, FORMAT + 1):
                 raise refusal(
                     f"The backup has format {header.get('format')}; this Graft reads {FORMAT}.",
                     "Upgrade graft-registry.",

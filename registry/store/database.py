@@ -16,7 +16,8 @@ from registry.model import Actor, StoreError, UsageError
 from registry.store import failures
 from registry.store.address import Address as Address
 
-FORMAT = 1
+FORMAT = 2
+OLDEST_FORMAT = 1
 Result = TypeVar("Result")
 Row = dict[str, Any]
 
@@ -62,10 +63,11 @@ class Database:
             ) from error
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         try:
-            self._has_schema = self._check_format()
+            self.format_found = self._check_format()
         except BaseException:
             self.close()
             raise
+        self._has_schema = self.format_found == FORMAT
 
     @property
     def actor(self) -> Actor:
@@ -76,6 +78,14 @@ class Database:
         other = copy(self)
         other._actor = actor
         return other
+
+    def ping(self) -> bool:
+        try:
+            with self.session(write=False) as session:
+                session.run("RETURN 1").consume()
+        except StoreError:
+            return False
+        return True
 
     def close(self) -> None:
         self._driver.close()
@@ -139,19 +149,24 @@ class Database:
         except UnicodeEncodeError as error:
             raise UsageError(f"{error.object!a} is not valid text. Type it again.") from error
 
-    def _check_format(self) -> bool:
-        """Whether Graft has written here before. A format that it cannot read is left untouched."""
+    def _check_format(self) -> int | None:
+        """None if Graft has not written here. A format that it cannot read is left untouched."""
         with self.session(write=False) as session:
             try:
                 formats = session.run(cypher.load("store/read-format")).value()
             except (ValueError, OSError) as error:  # a host name or port that the driver rejects
                 raise exceptions.ServiceUnavailable(str(error)) from error
-        if formats and formats != [FORMAT]:
+        if formats and formats not in ([it] for it in range(OLDEST_FORMAT, FORMAT + 1)):
             raise StoreError(
                 f"The registry at {self.address.shown} has format {formats[0]}, and this Graft "
                 f"reads format {FORMAT}. Nothing was changed. Upgrade graft-registry."
             )
-        return bool(formats)
+        return int(formats[0]) if formats else None
+
+
+def stored_format(transaction: Transaction) -> int | None:
+    rows = transaction.run("store/read-format")
+    return int(rows[0]["format"]) if rows else None
 
 
 def lock_registry(transaction: Transaction) -> int:

@@ -22,10 +22,16 @@ _EDGES_PER_QUERY = 50_000
 Links = Mapping[tuple[str, str], Link]
 
 
-def read_edges(transaction: Transaction, people: Pool, among: bool = False) -> tuple[Pool, Edges]:
+def read_edges(
+    transaction: Transaction,
+    people: Pool,
+    among: bool = False,
+    around: tuple[Iterable[str], Iterable[str]] | None = None,
+) -> tuple[Pool, Edges]:
     """The pool with its links, and its edges as they stand in the graph.
 
-    With `among`, `people` are a few of the pool's, and only what lies between them is read.
+    With `among`, `people` are a few of the pool's, and only what lies between them is read. With
+    `around`, only what reaches those pairs or leaves those donors.
     """
     donor_ids, pair_ids = tuple(natural_order(people.donors)), tuple(natural_order(people.pairs))
     donor_index = {id: index for index, id in enumerate(donor_ids)}
@@ -35,6 +41,9 @@ def read_edges(transaction: Transaction, people: Pool, among: bool = False) -> t
     if among:
         ids = {"donors": donor_ids, "pairs": pair_ids}
         rows = transaction.stream("store/read-edges-among", pool=people.name, **ids)
+    elif around is not None:
+        ids = {"pairs": tuple(around[0]), "donors": tuple(around[1])}
+        rows = transaction.stream("store/read-edges-around", pool=people.name, **ids)
     else:
         rows = transaction.stream("store/read-edges", pool=people.name)
     for donor, edges, stated in rows:

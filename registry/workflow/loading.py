@@ -22,6 +22,7 @@ from registry.workflow.compatible_pairs import end_compatibility
 
 __all__ = [
     "Answer",
+    "File",
     "Files",
     "LayoutText",
     "Prepared",
@@ -76,12 +77,16 @@ def read_files(
     stored: Pool | None = None,
 ) -> Reading:
     """Read files, on top of a stored pool if there is one. Prepared files can be read again."""
+    check_pool_name(name)
+    return _checked(reader.read_pool(files, name, options or ReadOptions(), stored), stored)
+
+
+def check_pool_name(name: str) -> None:
     if not name or name != name.strip() or not name.isprintable() or len(name) > _LONGEST_NAME:
         raise UsageError(
             f"A pool cannot be called {name!r}. Use up to {_LONGEST_NAME} printable characters, "
             "with no space at either end."
         )
-    return _checked(reader.read_pool(files, name, options or ReadOptions(), stored), stored)
 
 
 def read_rows(stored: Pool, pairs: Rows = (), donors: Rows = (), links: Rows = ()) -> Reading:

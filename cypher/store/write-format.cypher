@@ -1,0 +1,3 @@
+// Returns nothing. Marks the stored data as being of this format.
+MATCH (registry:Registry)
+SET registry.format = $format

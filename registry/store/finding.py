@@ -1,0 +1,63 @@
+"""Finding a few people, or a few runs, without reading a whole pool."""
+
+from collections.abc import Iterable
+
+from registry.model.ids import natural_order
+from registry.model.people import BLOOD_SUBTYPES
+from registry.store.database import Row, Transaction
+from registry.store.pools import Stored, read_households, require_pool
+
+
+def describe_pool(transaction: Transaction, pool: str) -> Row:
+    rows = transaction.run("store/describe-pool", pool=pool)
+    if not rows:
+        require_pool(transaction, pool)
+    return rows[0] | {"hospitals": natural_order(rows[0]["hospitals"])}
+
+
+def find_ids(
+    transaction: Transaction,
+    pool: str,
+    kind: str,
+    status: str | None,
+    hospital: str | None,
+    blood: str | None,
+) -> tuple[list[str], dict[str, str]]:
+    """The ids, in no order, and the `own_id` of those who have one. A group covers its subtypes."""
+    groups = blood and [blood, *(it for it, group in BLOOD_SUBTYPES.items() if group == blood)]
+    (row,) = transaction.run(
+        f"store/find-{kind}", pool=pool, status=status, hospital=hospital, blood=groups
+    )
+    return row["ids"], dict(row["own_ids"])
+
+
+def offered_runs(transaction: Transaction, pool: str) -> list[str]:
+    return [row["run"] for row in transaction.run("store/list-offered-runs", pool=pool)]
+
+
+def donors_linked_to(transaction: Transaction, pool: str, patient: str) -> dict[str, bool]:
+    """Each donor with an edge or a link to the patient, and whether they were ever offered."""
+    rows = transaction.run("store/list-donors-linked-to", pool=pool, patient=patient)
+    return {row["donor"]: row["offered"] for row in rows}
+
+
+def read_named(
+    transaction: Transaction,
+    pool: str,
+    pairs: Iterable[str],
+    donors: Iterable[str],
+    with_edges: bool = False,
+) -> Stored:
+    """The households of whoever has one of these ids, in the pool or at the actor's hospital."""
+    hospital = transaction.actor.hospital
+    pair_ids, donor_ids = last_pairs, last_donors = set(pairs), set(donors)
+    while True:
+        if hospital is not None:
+            last_pairs = {f"{hospital}/{id}" for id in last_pairs}
+            last_donors = {f"{hospital}/{id}" for id in last_donors}
+            pair_ids, donor_ids = pair_ids | last_pairs, donor_ids | last_donors
+        found = read_households(transaction, pool, pair_ids, donor_ids, with_edges)
+        # An id that is taken even with the hospital's name before it gets that name again.
+        taken = last_pairs & found.pool.pairs.keys() or last_donors & found.pool.donors.keys()
+        if hospital is None or not taken:
+            return found
