@@ -1,0 +1,1 @@
+"""The pages. Each view asks `Registry`, acting as the signed-in account, and draws the answer."""

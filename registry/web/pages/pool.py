@@ -1,0 +1,93 @@
+"""Pages about a pool as a whole."""
+
+from collections.abc import Mapping
+
+from django import forms
+from django.http import HttpResponse
+
+from registry.model import NotFoundError
+from registry.model.settings import MEANINGS
+from registry.web.forms import Form
+from registry.web.pages.pager import Pager
+from registry.web.pages.visit import Row, Visit, download, page
+from registry.web.words import as_text, counted
+
+_CHARTS = {
+    "patient_blood": "Patients by blood group",
+    "donor_blood": "Donors by blood group",
+    "cpra": "Patients by cPRA",
+    "waiting": "Patients by waiting time",
+}
+_EXPORTS = ("xlsx", "json", "graphml")
+
+
+@page("overview", "overview")
+def overview(visit: Visit) -> HttpResponse:
+    counts = visit.registry.overview(visit.pool)
+    shown = (it for it in _CHARTS if it != "cpra" or visit.about["organ"] == "kidney")
+    charts = [(_CHARTS[key], _bars(counts[key])) for key in shown]
+    return visit.show("pool/overview.html", "Overview", counts=counts, charts=charts)
+
+
+def _bars(counts: Mapping[str, int]) -> list[Row]:
+    most = max([1, *counts.values()])
+    return [{"name": k, "count": n, "percent": f"{100 * n / most:.1f}"} for k, n in counts.items()]
+
+
+@page("alerts", "alerts")
+def alerts(visit: Visit) -> HttpResponse:
+    registry = visit.registry
+    for action, said in ("confirm", "The change is applied."), ("discard", "It is discarded."):
+        if id := visit.request.POST.get(action):
+            visit.caution(registry.confirm(visit.pool, id, discard=action == "discard"))
+            return visit.done(said, "alerts")
+    pager = Pager.of(visit.request)
+    shown = {"alerts": pager.cut(registry.alerts(visit.pool)), "held": registry.held(visit.pool)}
+    return visit.show("pool/alerts.html", "Alerts", pager=pager, **shown)
+
+
+@page("ledger", "credits")
+def credits(visit: Visit) -> HttpResponse:
+    balances = visit.registry.ledger(visit.pool)
+    pager = Pager.of(visit.request)
+    movements = pager.cut([it for row in balances for it in row.pop("movements")])
+    shown = {"balances": balances, "movements": movements, "pager": pager}
+    return visit.show("pool/credits.html", "Credits", **shown)
+
+
+@page("settings", "settings")
+def settings(visit: Visit) -> HttpResponse:
+    if visit.request.method == "POST":
+        visit.require("change_settings")
+    form = Form(visit.request.POST)
+    for name, value in visit.registry.settings(visit.pool).items():
+        # hla_table names a file on the server.
+        fixed = name == "hla_table" or not visit.registry.allows("change_settings")
+        how = {"help_text": MEANINGS[name], "initial": as_text(value), "disabled": fixed}
+        # With its first value beside it, only what this user changed is sent on.
+        form.add(name, forms.CharField(required=False, show_hidden_initial=True, **how))
+    if form.is_valid():
+        with form.showing_refusals():
+            changed = {name: form.cleaned_data[name] for name in form.changed_data}
+            visit.caution(update := visit.registry.change_settings(visit.pool, changed))
+            edges = counted(update.edges, "possible transplant")
+            return visit.done(f"Saved. The pool now has {edges}.", "settings")
+    return visit.show("pool/settings.html", "Settings", form=form)
+
+
+@page("verify_history", "audit")
+def audit(visit: Visit) -> HttpResponse:
+    found = visit.registry.verify_history(visit.pool) if visit.posted("verify") else None
+    pager = Pager.of(visit.request, 25)
+    events = pager.cut(visit.registry.history(visit.pool)[::-1])
+    return visit.show("pool/audit.html", "Audit", found=found, events=events, pager=pager)
+
+
+@page("export", "overview")
+def export(visit: Visit) -> HttpResponse:
+    if (format := visit.asked("format", "xlsx")) not in _EXPORTS:
+        raise NotFoundError(f"A pool can be downloaded as {', '.join(_EXPORTS)}.")
+    return download(
+        f"{visit.pool}.{format}",
+        lambda file: visit.registry.export(visit.pool, file, format=format),
+    )
