@@ -2,63 +2,16 @@
 
 import gc
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import click
 
+from registry.cli.contents import MODULES, SECTIONS
 from registry.cli.output import accept_any_text, printable
 from registry.cli.repeats import refuse_dropped_repeats
 from registry.model import GraftError, UsageError
 from registry.model.spelling import FlagSpelling, spelt_by
 
-# Each command's module. A command's function has its name, with underscores for dashes.
-_SECTIONS = {
-    "Start here": {"demo": "demo", "samples": "demo", "template": "files", "serve": "serve"},
-    "Pools": {
-        "load": "load",
-        "layout": "load",
-        "confirm": "corrections",
-        "pools": "pools",
-        "pairs": "pools",
-        "donors": "pools",
-        "edit": "edits",
-        "settings": "pools",
-        "export": "files",
-    },
-    "The laboratory": {
-        "crossmatch": "laboratory",
-        "reviews": "laboratory",
-        "cpra": "laboratory",
-        "record-crossmatch": "edits",
-    },
-    "Matching": {
-        "round": "rounds",
-        "decline": "edits",
-        "match": "matching",
-        "solve": "matching",
-        "runs": "runs",
-        "show": "runs",
-        "explain": "runs",
-        "verify": "runs",
-        "report": "files",
-    },
-    "From offer to transplant": {
-        "offer": "offers",
-        "reply": "offers",
-        "outcome": "offers",
-        "undo": "offers",
-        "repair": "offers",
-        "set-status": "offers",
-        "alerts": "records",
-        "history": "records",
-        "ledger": "records",
-    },
-    "Corrections": {"transfer": "corrections", "rename": "corrections", "erase": "corrections"},
-    "Analysis": {"query": "query", "generate": "simulate", "simulate": "simulate"},
-    "Administration": {"db": "db", "user": "user"},
-}
-_MODULES = {name: module for section in _SECTIONS.values() for name, module in section.items()}
 _ONLY_READ = {
     *("pools", "pairs", "donors", "crossmatch", "solve", "runs", "show", "explain", "verify"),
     *("history", "ledger", "simulate"),
@@ -67,16 +20,13 @@ _ONLY_READ = {
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for name in _MODULES if self.get_command(ctx, name)]
+        return list(MODULES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _MODULES:
+        if cmd_name not in MODULES:
             return None
-        if find_spec(name := f"registry.cli.{_MODULES[cmd_name]}") is None:
-            return None
-        command: click.Command | None = getattr(
-            import_module(name), cmd_name.replace("-", "_"), None
-        )
+        module = import_module(f"registry.cli.{MODULES[cmd_name]}")
+        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
         return command
 
     def resolve_command(
@@ -88,11 +38,9 @@ class _Commands(click.Group):
         return name, command, words
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for title, names in _SECTIONS.items():
-            commands = ((name, self.get_command(ctx, name)) for name in names)
-            rows = [(n, c.get_short_help_str(66)) for n, c in commands if c]
+        for title, commands in SECTIONS.items():
             with formatter.section(title):
-                formatter.write_dl(rows or [("", "")])
+                formatter.write_dl([(name, summary) for name, (_, summary) in commands.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
