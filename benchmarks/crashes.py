@@ -1,4 +1,4 @@
-"""Kill the client or the server in the middle of writes: python -m benchmarks.crashes [KILLS [SEED]]
+"""Kill the client or the server during writes: python -m benchmarks.crashes [KILLS [SEED]]
 
 A client makes random writes of every kind, and journals each before it starts and once it is
 acknowledged. It sets off SIGKILL during one of them: at a random moment of the write, or of its

@@ -20,7 +20,9 @@ RETURN COLLECT {
   RETURN {
     name: r.id + '/' + e.number, status: e.status, progress: e.progress,
     stored: head([(event)-[:CONCERNS]->(r) | event.position]),
-    closer: head(COLLECT { MATCH (d:Donor {pool: r.pool, id: e.closing_donor}) RETURN elementId(d) }),
+    closer: head(COLLECT {
+      MATCH (d:Donor {pool: r.pool, id: e.closing_donor}) RETURN elementId(d)
+    }),
     transplants: COLLECT {
       MATCH (d)-[g:GIVES_TO {run: r.id, exchange: e.number}]->(p)
       RETURN [elementId(d), elementId(p), g.status]
@@ -74,7 +76,8 @@ def _used_twice(people, exchanges):
                 uses[person["key"]] += 1
                 expected = ("offered",) if status == "offered" else ("transplanted", "donated")
                 if person["status"] not in expected:
-                    yield f"{person['name']} is {person['status']}, and {status} in {exchange['name']}"
+                    name, now = person["name"], person["status"]
+                    yield f"{name} is {now}, and {status} in {exchange['name']}"
             if status == "done":
                 operated.add(node)
             if status == "offered":

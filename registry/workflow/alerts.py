@@ -61,7 +61,8 @@ def _of_offers(pool: Pool, runs: Sequence[Run], holders: Holders, today: date) -
         about, place = title(run, exchange).lower(), {"run": run.id, "exchange": exchange.number}
         for found in dangers.dangers_in(pool, run, exchange, holders):
             ends = pool.donors.get(found.donor or ""), pool.pairs.get(found.patient or "")
-            hospitals = (it.hospital for it in [*filter(None, ends)] or people_in(pool, exchange))
+            people: list[Person] = [it for it in ends if it] or [*people_in(pool, exchange)]
+            hospitals = (it.hospital for it in people)
             text, whom = dangers.warning(run, exchange, found), found._asdict()
             del whom["text"]
             yield _alert(DANGER, "unsafe", about, text, hospitals, **place, **whom)

@@ -115,7 +115,8 @@ class Erasure(Renaming):
                 f"{self.placeholder}."
             )
         pair = self.placeholder if isinstance(subject, Pair) else subject.patient_id
-        if pair in result["details"].get("types", ()):  # a pair's type is its two blood groups
+        # A pair's type is its two blood groups.
+        if pair is not None and pair in result["details"].get("types", ()):
             result["details"]["types"][pair] = ERASED
             typed = re.compile(rf"(?<={re.escape(pair)}) \([ABO]+-[ABO]+\)")
             result["notes"] = [typed.sub("", note) for note in result["notes"]]

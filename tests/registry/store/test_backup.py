@@ -89,7 +89,7 @@ def test_the_kept_backup_of_format_1_opens(registry):
         (lambda raw, text: raw[:500] + bytes([raw[500] ^ 1]) + raw[501:], "damaged"),
         (lambda raw, text: gzip.compress(text.replace(b'"AB"', b'"O"')), "recorded sum"),
         (lambda raw, text: gzip.compress(b"".join(text.splitlines(True)[:-1])), "recorded sum"),
-        (lambda raw, text: gzip.compress(text.replace(b'"format":1', b'"format":2')), "Upgrade"),
+        (lambda raw, text: gzip.compress(text.replace(b'"format":1', b'"format":3')), "Upgrade"),
         (lambda raw, text: gzip.compress(b"[1]\n"), "not a Graft backup"),
     ],
 )

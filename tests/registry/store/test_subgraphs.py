@@ -92,17 +92,21 @@ def test_the_liver_example_through_cypher(registry):
         assert len(graph) == 12
 
 
-def two_way_optima():
-    if not PUBLIC_POOLS.is_dir():
-        return []
-    with (PUBLIC_POOLS / "optima.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["max_cycle"] == "2"]
-    return [(row["file"], int(row["transplants"])) for row in rows]
+PUBLIC_FILES = [
+    *(f"00036-000000{number}.wmd" for number in (31, 81)),
+    *(f"MD-00001-{number:08}.wmd" for number in (1, 15, 120, 127)),
+    "MD-00001-00000100.input",
+    *(f"{kind}_128_{seed}_1.wmd" for kind in ("heterogeneous", "sparse") for seed in (0, 19)),
+    *(f"uk{size}.json.xz" for size in (250, 500, 1000, 2000)),
+]
 
 
 @needs_public_pools
-@pytest.mark.parametrize(("file", "optimum"), two_way_optima())
-def test_public_pools_reach_their_two_way_optimum(registry, file, optimum):
+@pytest.mark.parametrize("file", PUBLIC_FILES)
+def test_public_pools_reach_their_two_way_optimum(registry, file):
+    with (PUBLIC_POOLS / "optima.csv").open() as optima:
+        rows = [row for row in csv.DictReader(optima) if row["max_cycle"] == "2"]
+    (optimum,) = (int(row["transplants"]) for row in rows if row["file"] == file)
     registry.load([PUBLIC_POOLS / file], pool="public")
     run = registry.match("public", "priority")
     counted = registry.query(
