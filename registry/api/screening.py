@@ -48,7 +48,7 @@ def _with_hashed_keys(transaction: Transaction, stored: Pool | None, pool: Pool)
         key = key_of(person)
         if key is None and stored is not None and person.status in UNAVAILABLE:
             known = (stored.pairs if isinstance(person, Pair) else stored.donors).get(person.id)
-            key = known and key_of(known)
+            key = key_of(known) if known else None
         if key is not None:
             keys[person] = key
     if not keys:

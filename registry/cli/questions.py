@@ -43,11 +43,10 @@ def _ask(question: Question, may_stay_open: bool) -> Answer | None:
     if question.samples:
         say(f"It holds {', '.join(map(repr, question.samples))}.")
     for number, answer in enumerate(question.readings, 1):
-        say(
-            f"  {number}. {answer.label}{', only if you are sure' * answer.lenient}: {answer.effect}."
-        )
+        caution = ", only if you are sure" * answer.lenient
+        say(f"  {number}. {answer.label}{caution}: {answer.effect}.")
     is_open = question.kind == OPEN and may_stay_open
     say("  0. Leave the question open." if is_open else "  0. Stop, and load nothing.")
     choices = click.IntRange(0, len(question.readings))
-    number: int = click.prompt("Your choice", type=choices, default=0, err=True)
-    return question.readings[number - 1] if number else None
+    choice: int = click.prompt("Your choice", type=choices, default=0, err=True)
+    return question.readings[choice - 1] if choice else None

@@ -62,7 +62,7 @@ class Rules:
         fits, group = self.blood
         donor_known = np.array([it.donor_blood is not None for it in self.donors], dtype=bool)
         pair_known = np.array([it.patient_blood is not None for it in self.pairs], dtype=bool)
-        return donor_known[donor] & pair_known[pair] & ~fits[group[donor], pair]
+        return np.asarray(donor_known[donor] & pair_known[pair] & ~fits[group[donor], pair])
 
     def limits(self, donor: Index, pair: Index) -> Levels:
         barred = np.array([it.erased or is_minor(it, self._settings) for it in self.donors], bool)

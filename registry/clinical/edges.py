@@ -115,7 +115,7 @@ class _Grid:
             inside = np.flatnonzero((block[0] <= donor) & (donor <= block[-1]))
             levels = rules.antibodies(block)[donor[inside] - block[0], pair[inside]]
             doubt[inside] |= levels == CONFLICT
-        return yes & doubt
+        return np.asarray(yes & doubt)
 
     def stated(self) -> Found:
         """What the operator has decided: links that say yes or no, and kidney donors' own patients.

@@ -64,7 +64,8 @@ class Panel:
         found, rules = self._found[token], self._rules
         if found is None or not others:
             return found
-        molecule, close = [], list(found.close)
+        molecule: list[Antibody] = []
+        close = list(found.close)
         for bead in (*found.own, *found.group):
             if isinstance(bead, Heterodimer):
                 other = bead.alpha if bead.beta.gene == token.gene else bead.beta
@@ -85,7 +86,7 @@ class Panel:
         if not profile.reach or token.gene in (MOTIF, UNREAD):
             return None
         near = {it for mark in rules.marks(token) for it in self._marked.get(mark, ())}
-        own, group, fine, distant = [], [], [], []
+        own, group, fine, distant = (list[Antibody]() for _ in range(4))
         antigens: dict[str, list[Antibody]] = {
             name: [] for name in sorted(profile.binds & splits() or profile.reach & splits())
         }

@@ -53,8 +53,8 @@ def _leave_out_idle(merge: Merge, link_set: LinkSet) -> None:
         merge.findings.warn(text, link_set.place_of(idle[0]))
     elif link_set.annotates:
         # In a listed pool any link is an edge, so these add one only if nothing else lists any.
-        others = [it.links for it in merge.batch.link_sets if not (it.blocks or it.annotates)]
-        others += [merge.stored.links]
+        lists = (it.links for it in merge.batch.link_sets if not (it.blocks or it.annotates))
+        others = [*lists, merge.stored.links]
         _check_ids(merge, link_set)
         if merge.stored.compatibility != LISTED:
             idle = [ends for ends, link in links.items() if link == Link(*ends)]

@@ -14,7 +14,8 @@ from registry.model.spelling import option
 def _may_be_alone(patient: str, entry: Entry, batch: Batch, stored: Pool) -> bool:
     """Whether a row that says nothing of a donor means that the patient has none."""
     pair = stored.pairs.get(patient) or stored.formerly("pair", patient)
-    if batch.is_typed or batch.pairs[patient].values.get("orphan") or (pair and pair.orphan):
+    is_orphan = batch.pairs[patient].values.get("orphan") or getattr(pair, "orphan", False)
+    if batch.is_typed or is_orphan:
         return True
     has_donor_columns = bool(entry.values.keys() - {"patient_id"})
     return (
@@ -72,8 +73,9 @@ def name_donors(batch: Batch, stored: Pool, findings: Findings) -> None:
         id for id in alone if id not in stored.pairs and not batch.pairs[id].values.get("orphan")
     ]
     if alone and loose and not batch.is_typed and not any(stated[id] for id in list(stated) if id):
+        named, mapping = name_some(map(quoted, alone), 5), {"Their name": "patient_id"}
         findings.fault(
-            f"Nothing says whose donors these are, and {name_some(map(quoted, alone), 5)} would have none.",
-            f"Add a column of patients, or name it with {option('column_map', {'Their name': 'patient_id'})}.",
+            f"Nothing says whose donors these are, and {named} would have none.",
+            f"Add a column of patients, or name it with {option('column_map', mapping)}.",
             Place(loose[0].place.file, loose[0].place.sheet),
         )

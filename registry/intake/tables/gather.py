@@ -123,8 +123,8 @@ def read_frames(frames: list[Frame], context: Context) -> list[Table]:
 def _for_own_workbook(frame: Frame, context: Context) -> Context:
     """What a table of settings says about reading holds for its own workbook or export only."""
     path = PurePath(frame.sheet.file)
-    own = (path, path.parent / f"{path.stem}.settings{path.suffix}")
-    own += (path.parent / f"{PurePath(path.stem).stem}.settings{path.suffix}",)
+    stems = path.stem, PurePath(path.stem).stem
+    own = {path, *(path.parent / f"{stem}.settings{path.suffix}" for stem in stems)}
     said: dict[str, Any] = {
         name: value
         for name in _READING_SETTINGS

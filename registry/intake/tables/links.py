@@ -164,13 +164,12 @@ def add_blocked_lists(table: Table, context: Context) -> None:
         for index, (text, owner) in enumerate(zip(table.values[name], owners, strict=False)):
             if text in (None, UNREAD) or owner is UNREAD:
                 continue
+            place = table.place(index, name)
             if owner is None:
-                problem = f"The row has {name} but no {own}."
-                context.findings.fault(problem, "Give the id.", table.place(index, name))
-            for id in _ids_in(text, known) if owner else ():
-                places[(id, owner) if own == "patient_id" else (owner, id)] = table.place(
-                    index, name
-                )
+                context.findings.fault(f"The row has {name} but no {own}.", "Give the id.", place)
+                continue
+            for id in _ids_in(text, known):
+                places[(id, owner) if own == "patient_id" else (owner, id)] = place
         links = {ends: Link(*ends, compatible=False) for ends in places}
         stated = _ENDS | {"compatible"}
         context.batch.link_sets.append(LinkSet(links, stated, places.__getitem__, blocks=True))

@@ -109,7 +109,8 @@ def _hospitals(pool: Pool) -> Table:
     rows: list[tuple[Cell, ...]] = [
         (h.name, h.expected_pairs, h.balance if h.booked else h.credits) for h in hospitals
     ]
-    in_pairs = {person.hospital for person in (*pool.pairs.values(), *pool.donors_of[None])}
+    in_pairs = {pair.hospital for pair in pool.pairs.values()}
+    in_pairs |= {donor.hospital for donor in pool.donors_of[None]}
     if pool.hospitals.keys() - in_pairs:  # or they would be taken for stray rows
         header.append("nobody_registered")
         rows = [(*row, row[0] not in in_pairs) for row in rows]
