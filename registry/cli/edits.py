@@ -66,7 +66,7 @@ def edit(
 @click.argument("donor")
 @click.argument("patient")
 @pool_option
-@click.option("--cause", required=True, type=click.Choice(CAUSES))
+@click.option("--cause", required=True, type=click.Choice(CAUSES), help="Why, as a code.")
 @click.option("--reason", metavar="TEXT", help="Kept with the block.")
 @format_option
 def decline(

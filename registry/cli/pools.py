@@ -68,7 +68,7 @@ def settings(assignments: tuple[str, ...], pool: str, rebuild: bool, output_form
     registry = connect()
     if values or rebuild:
         update = registry.change_settings(pool, values)
-        say(f"The edges were rebuilt: {pool} has {counted(update.edges, 'possible gift')}.")
+        say(f"The edges were rebuilt: {pool} has {counted(update.edges, 'possible transplant')}.")
         print_cautions(update)
     shown = registry.settings(pool).items()
     rows = ({"setting": key, "value": value, "meaning": MEANINGS[key]} for key, value in shown)

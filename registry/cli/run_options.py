@@ -22,7 +22,13 @@ def _chain_limit(ctx: click.Context, param: click.Parameter, value: str | None) 
 
 
 run_options = together(
-    click.option("--mechanism", "-m", required=True, type=click.Choice(list(MECHANISMS))),
+    click.option(
+        "--mechanism",
+        "-m",
+        required=True,
+        type=click.Choice(list(MECHANISMS)),
+        help="How to match.",
+    ),
     click.option("--seed", type=int, help="Repeats a random mechanism's draw."),
     click.option(
         "--exclude", multiple=True, metavar="ID", help="Leave out a pair or donor:ID. Repeatable."

@@ -87,7 +87,14 @@ def _study(name: str) -> Callable[[Callable[..., dict[str, Any]]], click.Command
     """Make a study's command from a function that turns its own options into the study's."""
 
     def decorate(to_options: Callable[..., dict[str, Any]]) -> click.Command:
-        @click.option("--trials", type=int, default=STUDIES[name], show_default=True, metavar="N")
+        @click.option(
+            "--trials",
+            type=int,
+            default=STUDIES[name],
+            show_default=True,
+            metavar="N",
+            help="Of each setting.",
+        )
         @_seed_option
         @click.option("--plot", type=Path, metavar="FILE", help="A chart: .png, .svg or .pdf.")
         @click.option("--workers", type=int, metavar="N", help="Processes; one a core unless told.")

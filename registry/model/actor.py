@@ -17,9 +17,11 @@ ROLES_AT_A_HOSPITAL = (HOSPITAL, LABORATORY)
 
 @dataclass(frozen=True)
 class Actor:
-    """`name` goes into the history. With a `hospital`, the role is hospital unless it is
-    laboratory. With neither, this is an operator, who may do anything. `pools` limits the actor
-    to those pools."""
+    """Whom `Registry.acting_as` acts for: a name for the history, and a role.
+
+    With a `hospital`, the role is hospital unless it is laboratory. With neither, this is an
+    operator, who may do anything. `pools` limits the actor to those pools.
+    """
 
     name: str
     hospital: str | None = None

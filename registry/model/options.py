@@ -21,8 +21,11 @@ POLICY_KEYS = ("sensitised_cpra", "at_most", "hospital_capacity", "max_hospitals
 
 @dataclass(frozen=True)
 class Options:
-    """As given, None means the mechanism's default. As recorded with a run, defaults are filled
-    in and a policy is spelt out, so that a replay needs no file and no clock."""
+    """The options of a match. None means the mechanism's default.
+
+    As recorded with a run, defaults are filled in and a policy is spelt out, so that a replay
+    needs no file and no clock.
+    """
 
     seed: int | None = None
     exclude: tuple[str, ...] = ()

@@ -24,7 +24,10 @@ LISTED = "listed"
 
 @dataclass(frozen=True)
 class Pool:
-    """The order of the mappings means nothing. `links` is keyed by (donor id, patient id)."""
+    """The people who are matched together, for one organ.
+
+    The order of the mappings means nothing. `links` is keyed by (donor id, patient id).
+    """
 
     name: str
     organ: str = KIDNEY

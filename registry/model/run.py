@@ -217,7 +217,10 @@ class ExchangeChange:
 
 @dataclass(frozen=True)
 class Run:
-    """`id` and `created` are None until the run is stored. `details` holds plain JSON values."""
+    """One mechanism's proposal. `to_json()` gives what the commands print.
+
+    `id` and `created` are None until the run is stored. `details` holds plain JSON values.
+    """
 
     pool: str
     mechanism: str

@@ -92,8 +92,8 @@ def test_every_sheet_loads_as_the_clean_one(registry, graft, name):
         graft.json("match --pool other -m priority"),
         graft.json("solve -m priority", INTAKE / name),
     ):
-        gifts = {(g["donor"], g["patient"]) for it in run["exchanges"] for g in it["transplants"]}
-        assert gifts == {("D007", "013"), ("D013", "007"), ("D020a", "031"), ("D031", "020")}
+        made = {(g["donor"], g["patient"]) for it in run["exchanges"] for g in it["transplants"]}
+        assert made == {("D007", "013"), ("D013", "007"), ("D020a", "031"), ("D031", "020")}
 
 
 @pytest.mark.parametrize("file", sorted((INTAKE / "refused").iterdir()), ids=lambda it: it.name)
