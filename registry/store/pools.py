@@ -1,6 +1,7 @@
 """Pools, to and from the graph."""
 
 import json
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -16,7 +17,6 @@ from registry.model import (
     Pair,
     Pool,
     Settings,
-    StoreError,
 )
 from registry.model.changes import Change, still_held
 from registry.model.edges import Edges
@@ -31,9 +31,11 @@ from registry.store.database import Database, Row, Transaction, lock_registry
 from registry.store.edges import read_edges, write_edges, write_links
 from registry.store.exchanges import as_change, write_exchanges
 from registry.store.history import append_events
+from registry.store.joined import Joined
 
 Result = TypeVar("Result")
-_MOST_READS = 20
+_MOST_READS = 3
+_SECONDS_BEFORE_LOCKING = 1
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,15 @@ def require_pool(transaction: Transaction, name: str) -> int:
 def read_consistent(
     database: Database, name: str, work: Callable[[Transaction], Result], may_be_new: bool = False
 ) -> Result:
-    """Neo4j is read-committed, so `work` is done again if the pool moved while it read."""
+    """Neo4j is read-committed, so `work` is done again if the pool moved while it read.
 
-    def attempt(transaction: Transaction) -> Result:
+    A long read of a busy pool might never succeed that way, so in the end it takes the lock.
+    """
+    if isinstance(database, Joined):  # whoever opened the transaction sees to this
+        return database.read(work)
+
+    def attempt(transaction: Transaction) -> list[Result]:
+        deadline = time.monotonic() + _SECONDS_BEFORE_LOCKING
         for _ in range(_MOST_READS):
             revision = (revision_of if may_be_new else require_pool)(transaction, name)
             try:
@@ -75,10 +83,17 @@ def read_consistent(
                     raise
             else:
                 if revision_of(transaction, name) == revision:
-                    return result
-        raise StoreError(f"Pool {name!r} kept changing while it was being read. Try again.")
+                    return [result]
+            if time.monotonic() > deadline:
+                break
+        return []
 
-    return database.read(attempt)
+    def locked(transaction: Transaction) -> Result:
+        lock_pool(transaction, name, may_be_new)
+        return work(transaction)
+
+    results = database.read(attempt)
+    return results[0] if results else database.write(locked)
 
 
 def lock_pool(transaction: Transaction, name: str, may_be_new: bool = False) -> bool:
