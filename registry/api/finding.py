@@ -21,6 +21,7 @@ from registry.store import finding, pools
 from registry.store.database import Row, Transaction
 from registry.store.edges import read_edges
 from registry.store.identity import read_secret
+from registry.workflow.holding import held_rows
 from registry.workflow.offers import blood_in_doubt
 
 
@@ -53,9 +54,13 @@ class Finding(Connected):
         return overview(pools.read_consistent(self._database, pool, read), date.today())
 
     def person(self, pool: str, id: str) -> Row:
-        """A pair with its donors, or `donor:ID`, and the `version` that an edit must name."""
+        """A pair with its donors, or `donor:ID`, and the `version` that an edit must name.
+
+        If changes to their household wait for `confirm`, `held` lists them.
+        """
         seen = pools.read_consistent(self._database, pool, lambda it: view_of(it, pool, id)).pool
-        return person_row(seen, seen.person(id))
+        row, held = person_row(seen, seen.person(id)), held_rows(seen, seen.held)
+        return row | ({"held": held} if held else {})
 
     def find_people(
         self,

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
+from registry.access.ids import short_id
 from registry.api.base import Connected
 from registry.api.exchanging import day_from
 from registry.model import ConflictError, UsageError
@@ -18,7 +19,8 @@ class Rounds(Connected):
     def rounds(self, pool: str) -> list[Row]:
         """A pool's rounds, oldest first: who has `confirmed`, and who is `waiting` or was `late`.
 
-        `people` counts the pairs and non-directed donors who are confirmed.
+        `people` counts the pairs and non-directed donors who are confirmed. While a round is open,
+        `left_out` has the active ones whose hospital has confirmed without them.
         """
         return pools.read_consistent(self._database, pool, lambda it: _rows(it, pool))
 
@@ -91,5 +93,10 @@ def _rows(transaction: Transaction, pool: str) -> list[Row]:
         row["confirmed"] = confirmed
         row["waiting"] = [name for name in hospitals if name not in days]
         row["late"] = [name for name in confirmed if days[name] > row["confirm_by"]]
+        if row["left_out"] is not None:
+            row["left_out"] = natural_order(
+                ("" if is_pair else "donor:") + short_id(id, own_id, own)
+                for is_pair, id, own_id in row["left_out"]
+            )
         rows.append(row)
     return rows

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from registry.model import Link
 from registry.model.ids import natural_order
 from registry.model.people import BLOOD_SUBTYPES
 from registry.store.database import Row, Transaction
@@ -39,6 +40,16 @@ def donors_linked_to(transaction: Transaction, pool: str, patient: str) -> dict[
     """Each donor with an edge or a link to the patient, and whether they were ever offered."""
     rows = transaction.run("store/list-donors-linked-to", pool=pool, patient=patient)
     return {row["donor"]: row["offered"] for row in rows}
+
+
+def patients_in_review(transaction: Transaction, pool: str, hospital: str) -> list[str]:
+    rows = transaction.run("store/list-patients-in-review", pool=pool, hospital=hospital)
+    return [row["patient"] for row in rows]
+
+
+def crossmatched_links(transaction: Transaction, pool: str, patients: Iterable[str]) -> list[Link]:
+    rows = transaction.run("store/read-crossmatches", pool=pool, patients=list(patients))
+    return [Link(**row) for row in rows]
 
 
 def read_named(

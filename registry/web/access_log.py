@@ -5,6 +5,7 @@ from typing import Any
 from allauth.account.adapter import get_adapter
 from allauth.mfa.signals import authentication_failed
 from django.contrib.auth.signals import user_logged_in, user_logged_out, user_login_failed
+from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse
@@ -50,7 +51,10 @@ def _text(value: object) -> str:
 
 
 def _record(request: HttpRequest, account: str, action: str, **others: Any) -> None:
-    address = get_adapter().get_client_ip(request)
+    try:
+        address = get_adapter().get_client_ip(request)
+    except PermissionDenied:  # a proxy gave none that can be read; the line is still owed
+        address = ""
     Access.objects.create(account=account, address=address, action=_text(action), **others)
 
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from allauth.account.decorators import reauthentication_required
 from allauth.mfa.signals import authenticator_added, authenticator_used
 from allauth.mfa.utils import is_mfa_enabled
 from django.contrib import auth, messages
@@ -34,6 +35,7 @@ _OPEN = {
     "openid_connect_callback",
 }
 _BEFORE_SECOND_FACTOR = {"mfa_activate_totp", "account_reauthenticate"}
+_BEGAN = "began"
 _PROVED = "second_factor_of"
 
 
@@ -44,6 +46,12 @@ def is_api(request: HttpRequest) -> bool:
 def account_of(request: HttpRequest) -> Account:
     assert isinstance(request.user, Account)
     return request.user
+
+
+def after_recent_sign_in(view: Handler) -> Handler:
+    """For pages that hand out credentials: an old session is asked for its password again."""
+    checked: Handler = reauthentication_required(view)
+    return checked
 
 
 class Gate:
@@ -97,9 +105,18 @@ def _keep_alive(request: HttpRequest) -> bool:
     session, now = request.session, time.time()
     if now - session.get("seen", 0) > 60:
         session["seen"] = now  # saving a session puts off its expiry
-    if now - session.setdefault("began", now) > LONGEST_SESSION:
+    if seconds_signed_in(request) > LONGEST_SESSION:
         return False
     return session.get(_PROVED) == request.user.pk or not is_mfa_enabled(request.user)
+
+
+def seconds_signed_in(request: HttpRequest) -> float:
+    return time.time() - float(request.session.get(_BEGAN, 0))
+
+
+@receiver(auth.user_logged_in)
+def _note_sign_in(request: HttpRequest, **others: Any) -> None:
+    request.session[_BEGAN] = time.time()
 
 
 @receiver([authenticator_added, authenticator_used])

@@ -1,6 +1,10 @@
 """What the application keeps for itself. `server/accounts_file.py` names some of these tables."""
 
+from __future__ import annotations
+
 import uuid
+from datetime import datetime
+from typing import TYPE_CHECKING, TypeVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
@@ -9,15 +13,19 @@ from django.db.models.functions import Lower
 from registry.model import Actor
 from registry.model.actor import ADMIN
 
+if TYPE_CHECKING:
+    Value = TypeVar("Value")
+    Column = models.Field[Value, Value]
+
 
 class Account(AbstractBaseUser):
     """Never deleted, so that a name in the history always means one person."""
 
-    username = models.CharField(max_length=150, unique=True)
-    role = models.TextField()
-    hospital = models.TextField(null=True)
+    username: Column[str] = models.CharField(max_length=150, unique=True)
+    role: Column[str] = models.TextField()
+    hospital: Column[str | None] = models.TextField(null=True)
     pools = models.JSONField(null=True)  # None is every pool
-    is_active = models.BooleanField(default=True)
+    is_active: Column[bool] = models.BooleanField(default=True)
 
     objects = BaseUserManager["Account"]()
     USERNAME_FIELD = "username"
@@ -38,17 +46,17 @@ class Account(AbstractBaseUser):
 class Invitation(models.Model):
     """With no account, it makes the first one. Only a digest of its secret is kept."""
 
-    account = models.ForeignKey(Account, models.CASCADE, null=True)
-    digest = models.TextField(unique=True)
-    expires = models.DateTimeField()
+    account: Column[Account | None] = models.ForeignKey(Account, models.CASCADE, null=True)
+    digest: Column[str] = models.TextField(unique=True)
+    expires: Column[datetime] = models.DateTimeField()
 
 
 class Token(models.Model):
-    account = models.ForeignKey(Account, models.CASCADE)
-    digest = models.TextField(unique=True)
-    label = models.TextField()
-    created = models.DateTimeField(auto_now_add=True)
-    expires = models.DateTimeField()
+    account: Column[Account] = models.ForeignKey(Account, models.CASCADE)
+    digest: Column[str] = models.TextField(unique=True)
+    label: Column[str] = models.TextField()
+    created: Column[datetime] = models.DateTimeField(auto_now_add=True)
+    expires: Column[datetime] = models.DateTimeField()
 
 
 class Job(models.Model):
@@ -57,18 +65,18 @@ class Job(models.Model):
     QUEUED, RUNNING, DONE, FAILED, STOPPED = "queued", "running", "done", "failed", "stopped"
     LIVE = (QUEUED, RUNNING)
 
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
-    account = models.ForeignKey(Account, models.PROTECT)
-    pool = models.TextField()
-    method = models.TextField()  # of Registry
-    title = models.TextField()
-    status = models.TextField(default=QUEUED, db_index=True)
-    progress = models.TextField(default="")
-    message = models.TextField(default="")
-    run = models.TextField(null=True)
-    stop_asked = models.BooleanField(default=False)
-    server = models.TextField()  # the process that looks after it
-    created = models.DateTimeField(auto_now_add=True)
+    id: Column[uuid.UUID] = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    account: Column[Account] = models.ForeignKey(Account, models.PROTECT)
+    pool: Column[str] = models.TextField()
+    method: Column[str] = models.TextField()  # of Registry
+    title: Column[str] = models.TextField()
+    status: Column[str] = models.TextField(default=QUEUED, db_index=True)
+    progress: Column[str] = models.TextField(default="")
+    message: Column[str] = models.TextField(default="")
+    run: Column[str | None] = models.TextField(null=True)
+    stop_asked: Column[bool] = models.BooleanField(default=False)
+    server: Column[str] = models.TextField()  # the process that looks after it
+    created: Column[datetime] = models.DateTimeField(auto_now_add=True)
 
     @property
     def live(self) -> bool:
@@ -78,11 +86,11 @@ class Job(models.Model):
 class Access(models.Model):
     """One line of the access log. No page shows `person`, since an admin sees no patients."""
 
-    at = models.DateTimeField(auto_now_add=True)
-    account = models.TextField(default="", db_index=True)
-    address = models.TextField(default="")
-    action = models.TextField()
-    status = models.IntegerField(null=True)
-    pool = models.TextField(default="")
-    about = models.TextField(default="")  # a run, a job or an account
-    person = models.TextField(default="")
+    at: Column[datetime] = models.DateTimeField(auto_now_add=True)
+    account: Column[str] = models.TextField(default="", db_index=True)
+    address: Column[str] = models.TextField(default="")
+    action: Column[str] = models.TextField()
+    status: Column[int | None] = models.IntegerField(null=True)
+    pool: Column[str] = models.TextField(default="")
+    about: Column[str] = models.TextField(default="")  # a run, a job or an account
+    person: Column[str] = models.TextField(default="")

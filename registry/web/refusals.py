@@ -84,6 +84,10 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     return answer(request, 400, "Check the address and what was sent, and try again.")
 
 
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return answer(request, 403, "Your account cannot use this page.")
+
+
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return answer(request, 404, "There is nothing at this address.")
 

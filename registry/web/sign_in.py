@@ -2,17 +2,20 @@
 
 from typing import Any
 
+from allauth.account import app_settings
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.forms import LoginForm
 from allauth.core.exceptions import ImmediateHttpResponse
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
-from django.contrib import messages
+from django.contrib import auth, messages
+from django.contrib.auth.views import redirect_to_login
 from django.db import transaction
 from django.http import HttpRequest
 from django.shortcuts import redirect
 
 from registry.model import GraftError
 from registry.web import accounts
+from registry.web.gate import seconds_signed_in
 
 INVITATION = "invitation"  # in the session, while its holder is away at the provider
 
@@ -28,6 +31,17 @@ class SignInForm(LoginForm):
 class Accounts(DefaultAccountAdapter):
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
+
+    def is_reauthentication_required(self, **how: Any) -> bool:
+        """A fresh sign-in is proof enough, and the only proof of someone who has no password."""
+        request = self.request
+        if seconds_signed_in(request) < app_settings.REAUTHENTICATION_TIMEOUT:
+            return False
+        if not self.get_reauthentication_methods(request.user):
+            auth.logout(request)
+            messages.info(request, "Sign in again to go on.")
+            raise ImmediateHttpResponse(redirect_to_login(request.get_full_path()))
+        return True
 
     def add_message(self, request: HttpRequest, level: int, *what: Any, **how: Any) -> None:
         """The page itself shows who is signed in."""

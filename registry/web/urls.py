@@ -24,6 +24,7 @@ from registry.web.pages import (
 )
 
 handler400 = refusals.bad_request
+handler403 = refusals.forbidden
 handler404 = refusals.not_found
 handler500 = refusals.server_error
 

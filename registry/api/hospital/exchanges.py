@@ -220,7 +220,13 @@ class OwnExchanges(AtAHospital):
 
 
 def _rows(view: View, own: Run) -> list[Row]:
-    return exchange_rows(own, with_partners(view, own), view.hospital)
+    """A crossmatch tells of its patient's antibodies, so it is for their hospital alone."""
+    links = (
+        link._replace(donor_id=view.donor_name(donor), patient_id=view.pair_names[patient])
+        for (donor, patient), link in view.whole.links.items()
+        if link.reason and patient in view.pair_names
+    )
+    return exchange_rows(own, with_partners(view, own), links, view.hospital)
 
 
 def _donor_in(view: View, exchange: Exchange, typed: str, keyword: str) -> str:

@@ -1,4 +1,4 @@
-"""Crossmatches of a hospital's own patients. Those of its donors with others' patients are theirs."""
+"""Crossmatches of a hospital's own patients, never of its donors with another's patients."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -10,9 +10,12 @@ from registry.api.hospital.base import AtAHospital
 from registry.api.laboratory import cpra_of, crossmatch_rows
 from registry.api.operations import Operations
 from registry.clinical.verdict import CONFLICT, Judge
+from registry.model import Pool
+from registry.model.edges import Edges
 from registry.model.ids import natural_order
-from registry.store import pools
+from registry.store import finding, pools
 from registry.store.database import Row, Transaction
+from registry.store.edges import read_edges
 from registry.store.identity import read_secret
 from registry.workflow.loading import File
 
@@ -46,11 +49,17 @@ class OwnLaboratory(AtAHospital):
         return [{key: row[key] for key in keys} | {"in_best_plan": None} for row in fits]
 
     def _fits(self, pool: str, patient: str | None, only_review: bool) -> tuple[View, list[Row]]:
-        def read(_: Operations, transaction: Transaction) -> tuple[pools.Stored, bytes]:
-            return pools.read_pool(transaction, pool), read_secret(transaction)
+        def read(_: Operations, transaction: Transaction) -> tuple[Pool, Edges, bytes]:
+            people = pools.read_people(transaction, pool)
+            own = (
+                finding.patients_in_review(transaction, pool, self._hospital)
+                if only_review
+                else View(people, self._actor).pair_names
+            )
+            return *read_edges(transaction, people, around=(own, ())), read_secret(transaction)
 
-        stored, secret = self._read(pool, read)
-        view, judge, edges = View(stored.pool, self._actor), Judge(stored.pool), stored.edges
+        whole, edges, secret = self._read(pool, read)
+        view, judge = View(whole, self._actor), Judge(whole)
         names = natural_order(view.pool.in_play().pairs) if patient is None else [patient]
         donors: dict[str, set[str]] = {patient_named(view, name): set() for name in names}
         ends = (

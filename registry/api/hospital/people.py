@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, Unpack
 
 from registry.access.changes import own_changes, own_entry
+from registry.access.rules import allowed
 from registry.access.view import View
 from registry.api.exchanging import dangers_seen
 from registry.api.finding import view_of
@@ -35,7 +36,8 @@ _FOUND_IN_THE_WHOLE = ("late-reply", "same-key", "deleted")
 
 class OwnPeople(OwnExchanges):
     def pools(self) -> list[Row]:
-        return [self._counted(row) for row in self._whole.pools()]
+        rows = self._whole.pools()
+        return [self._counted(it) for it in rows if allowed(self._actor, "pools", it["name"])]
 
     def _counted(self, row: Row) -> Row:
         own = self.people(row["name"])

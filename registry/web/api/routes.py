@@ -78,8 +78,8 @@ def patch_pair(
     request: HttpRequest,
     pool: str,
     id: str,
-    values: Body[schemas.PairPatch],  # type: ignore[valid-type]
-    if_match: Annotated[str, Header(alias="If-Match")] = "",  # type: ignore[misc,operator]
+    values: Body[schemas.PairPatch],
+    if_match: Annotated[str, Header(alias="If-Match")] = "",
 ) -> HttpResponse:
     """If-Match must hold the pair's ETag. A stale one is 412, and none is 428."""
     registry = _registry(request)
@@ -90,16 +90,16 @@ def patch_pair(
     # A proxy that compresses replies marks their tags as weak.
     if version not in (tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")):
         raise StaleError(f"{id} has changed since that ETag. Read the pair again.")
-    edits = values.model_dump(exclude_unset=True)  # type: ignore[attr-defined]
+    edits = values.model_dump(exclude_unset=True)
     return _with_etag(registry.put_pair(pool, id, edits, version=version))
 
 
-@api.get("/pools/{text:pool}/pairs", response=_gives(list[schemas.PairRow]))  # type: ignore[name-defined]
+@api.get("/pools/{text:pool}/pairs", response=_gives(list[schemas.PairRow]))
 def list_pairs(request: HttpRequest, pool: str) -> HttpResponse:
     return _json(_registry(request).pairs(pool))
 
 
-@api.get("/pools/{text:pool}/donors", response=_gives(list[schemas.DonorRow]))  # type: ignore[name-defined]
+@api.get("/pools/{text:pool}/donors", response=_gives(list[schemas.DonorRow]))
 def list_donors(request: HttpRequest, pool: str) -> HttpResponse:
     return _json(_registry(request).donors(pool))
 

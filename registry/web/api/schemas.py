@@ -75,7 +75,7 @@ class PoolRow(BaseModel):
     donors: int
 
 
-class OnePair(PairRow):  # type: ignore[valid-type]
+class OnePair(PairRow):  # type: ignore[valid-type,misc]
     version: str
 
 

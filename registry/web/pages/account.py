@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from allauth.account.decorators import reauthentication_required
 from allauth.account.utils import perform_login
 from allauth.mfa.utils import is_mfa_enabled
 from allauth.socialaccount.adapter import get_adapter
@@ -17,7 +16,7 @@ from django.utils import timezone
 from registry.model import NotFoundError
 from registry.web import accounts
 from registry.web.forms import Form
-from registry.web.gate import account_of
+from registry.web.gate import account_of, after_recent_sign_in
 from registry.web.models import Account, Token
 from registry.web.settings import PROVIDER, current_site
 from registry.web.sign_in import INVITATION
@@ -95,7 +94,7 @@ class TokenForm(Form):
     )
 
 
-@reauthentication_required
+@after_recent_sign_in
 def new_token(request: HttpRequest) -> HttpResponse:
     account, form = account_of(request), TokenForm(request.POST)
     context = {"title": "New API token", "section": "account"}

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import wraps
 from importlib.metadata import version
 
-from allauth.account.decorators import reauthentication_required
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -17,7 +16,7 @@ from registry.model.errors import ForbiddenError
 from registry.web import accounts, connection, jobs
 from registry.web.access_log import entries
 from registry.web.forms import Form, Lines, choice
-from registry.web.gate import account_of
+from registry.web.gate import account_of, after_recent_sign_in
 from registry.web.models import Account, Job
 from registry.web.pages.pager import Pager
 from registry.web.settings import current_site
@@ -56,7 +55,7 @@ def list_accounts(request: HttpRequest) -> HttpResponse:
 
 
 @for_admins
-@reauthentication_required
+@after_recent_sign_in
 def new_account(request: HttpRequest) -> HttpResponse:
     form = NewAccountForm(request.POST)
     if form.is_valid():
@@ -67,7 +66,7 @@ def new_account(request: HttpRequest) -> HttpResponse:
 
 
 @for_admins
-@reauthentication_required
+@after_recent_sign_in
 def edit_account(request: HttpRequest) -> HttpResponse:
     account, by = accounts.named(request.GET.get("name", "")), _name(request)
     action = request.POST.get("do")

@@ -64,7 +64,8 @@ def show_person(visit: Visit) -> HttpResponse:
     columns = [it for it in columns if it.name not in others]
 
     def drawn(data: Any) -> PersonForm:
-        return PersonForm(data, registry, columns, person, registry.allows(method))
+        may_edit = registry.allows(method) and not person["erased"]
+        return PersonForm(data, registry, columns, person, may_edit)
 
     form, meanwhile = drawn(visit.request.POST), None
     if form.is_valid():
@@ -83,7 +84,9 @@ def show_person(visit: Visit) -> HttpResponse:
                 return visit.done(said, "person", id=person["ref"])
     stale = meanwhile is not None
     shown = {"person": person, "form": form, "stale": stale, "meanwhile": meanwhile}
-    return visit.show("people/person.html", person["title"], 409 if stale else 200, **shown)
+    response = visit.show("people/person.html", person["title"], **shown)
+    response.status_code = 409 if stale else 200
+    return response
 
 
 @page("set_status", "people")

@@ -42,7 +42,12 @@ def alerts(visit: Visit) -> HttpResponse:
             visit.caution(registry.confirm(visit.pool, id, discard=action == "discard"))
             return visit.done(said, "alerts")
     pager = Pager.of(visit.request)
-    shown = {"alerts": pager.cut(registry.alerts(visit.pool)), "held": registry.held(visit.pool)}
+    held: dict[str, list[Row]] = {}
+    others: list[Row] = []
+    for alert in registry.alerts(visit.pool):
+        # One confirmation applies all that is held for a person, so they are shown together.
+        (held.setdefault(alert["id"], []) if alert["kind"] == "held" else others).append(alert)
+    shown = {"alerts": pager.cut(others), "held": list(held.items())}
     return visit.show("pool/alerts.html", "Alerts", pager=pager, **shown)
 
 
@@ -63,7 +68,7 @@ def settings(visit: Visit) -> HttpResponse:
     for name, value in visit.registry.settings(visit.pool).items():
         # hla_table names a file on the server.
         fixed = name == "hla_table" or not visit.registry.allows("change_settings")
-        how = {"help_text": MEANINGS[name], "initial": as_text(value), "disabled": fixed}
+        how: Row = {"help_text": MEANINGS[name], "initial": as_text(value), "disabled": fixed}
         # With its first value beside it, only what this user changed is sent on.
         form.add(name, forms.CharField(required=False, show_hidden_initial=True, **how))
     if form.is_valid():

@@ -44,7 +44,9 @@ def confirm_round(visit: Visit) -> HttpResponse:
             names[f"donor:{donor.id}"] = f"{donor.id} (non-directed)"
     form = Form(visit.request.POST)
     sent = visit.request.POST
-    taking_part = set(sent.getlist("people")) if sent else names.keys() - {*round["left_out"]}
+    taking_part = (
+        set(sent.getlist("people")) if sent else names.keys() - {*(round["left_out"] or ())}
+    )
     if form.is_valid():
         with form.showing_refusals():
             # Whoever joined after the page was drawn is unticked, and so not confirmed unseen.

@@ -110,7 +110,7 @@ def template(visit: Visit) -> HttpResponse:
 
 
 def _load(visit: Visit, waiting: uploads.Waiting, dry_run: bool) -> Update:
-    how = waiting.keywords | {"strict": True, "dry_run": dry_run}
+    how: dict[str, Any] = waiting.keywords | {"strict": True, "dry_run": dry_run}
     return visit.registry.load(waiting.files, visit.pool, **how)
 
 

@@ -77,11 +77,11 @@ class Visit:
     def url(self, route: str, *arguments: object, **query: Any) -> str:
         return reverse(route, args=[self.pool, *arguments], query=query)
 
-    def show(self, template: str, title: str, status: int = 200, **context: Any) -> HttpResponse:
+    def show(self, template: str, title: str, /, **context: Any) -> HttpResponse:
         menu = [(text, route) for text, route, method in _MENU if self.registry.allows(method)]
         frame = {"pool": self.about, "menu": menu, "section": self.section, "title": title}
         context |= frame | {"may": May(self.registry)}
-        return render(self.request, template, context, status=status)
+        return render(self.request, template, context)
 
     def done(self, message: str, route: str, *arguments: object, **query: Any) -> HttpResponse:
         return self.back_to(self.url(route, *arguments, **query), message)

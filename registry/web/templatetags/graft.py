@@ -15,10 +15,10 @@ register.filter("label", words.label)
 register.filter("text", words.as_text)
 
 _TONES = {
-    "good": "active done accepted clear confirmed transplanted donated added proven",
+    "good": "active done accepted clear confirmed transplanted donated added proven negative",
     "busy": "offered running open queued invited changed",
     "warn": "paused review override blood-only waiting notice stopped held orphan off late",
-    "bad": "danger failed declined conflict blocked disabled down",
+    "bad": "danger failed declined conflict blocked disabled down positive",
 }
 _TONE_OF = {word: tone for tone, listed in _TONES.items() for word in listed.split()}
 _MOST_ROWS = 200

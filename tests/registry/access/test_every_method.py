@@ -1,6 +1,8 @@
 """Through no method can a hospital see or change what is another's."""
 
 import inspect
+import io
+import re
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,6 +24,10 @@ PEOPLE = [*PAIRS, *(f"donor:{id}" for id in DONORS)]
 RUNS = ["r1", "r2", "r3"]
 
 
+def each(methods, calls):
+    return dict.fromkeys(methods, calls)
+
+
 def arguments(world):
     """For each method, the calls to try: those that a hospital means, and those that pry."""
     aliases = [row["donor"] for row in world.north.possible_donors("k", "P2") if not row["own"]]
@@ -39,17 +45,13 @@ def arguments(world):
         *("held", "alerts", "ledger", "rounds", "offers", "reviews", "cpra", "verify_history"),
     )
     return {
-        **dict.fromkeys(whole_pool, pools),
-        **dict.fromkeys(
-            ("show", "exchanges", "snapshot", "verify", "offer"), [(it,) for it in RUNS]
-        ),
-        **dict.fromkeys(("ping", "pools", "py2neo", "close"), [()]),
-        **dict.fromkeys(
-            ("person", "why_no_match", "possible_donors"), [("k", it) for it in PEOPLE]
-        ),
-        **dict.fromkeys(("query", "answer"), [("MATCH (n) RETURN n",)]),
-        **dict.fromkeys(("backup", "restore"), [("all.graft",)]),
-        **dict.fromkeys(("match", "check_match"), [("k", "optimal")]),
+        **each(whole_pool, pools),
+        **each(("show", "exchanges", "snapshot", "verify", "offer"), [(it,) for it in RUNS]),
+        **each(("ping", "pools", "py2neo", "close"), [()]),
+        **each(("person", "why_no_match", "possible_donors"), [("k", it) for it in PEOPLE]),
+        **each(("query", "answer"), [("MATCH (n) RETURN n",)]),
+        **each(("backup", "restore"), [("all.graft",)]),
+        **each(("match", "check_match"), [("k", "optimal")]),
         "runs": [(), *pools],
         "history": [("k",), *(("k", it) for it in PEOPLE)],
         "find_people": [
@@ -116,6 +118,8 @@ RANK, OVERRIDE = Values(rank=1), Values(compatible="yes", reason="x")
 
 
 def all_that_it_gives(registry, name, call):
+    for stream in (it for it in call if isinstance(it, io.BytesIO)):
+        stream.seek(0)
     keywords = call[-1] if call and type(call[-1]) is dict else {}
     try:
         result = getattr(registry, name)(
@@ -125,6 +129,12 @@ def all_that_it_gives(registry, name, call):
         return False, f"{error} {error.args!r}"
     result = list(result) if isinstance(result, Iterator) else result
     return True, repr(result) + repr(result.to_json() if hasattr(result, "to_json") else "")
+
+
+def ids_typed_in(call):
+    """Those of South's ids that North itself wrote, in an argument or in a sheet."""
+    texts = (it.getvalue() if isinstance(it, io.BytesIO) else it for it in call)
+    return set(re.findall(r"hush[PD]\d", repr(list(texts))))
 
 
 def written_files():
@@ -161,9 +171,8 @@ def test_a_hospital_neither_sees_nor_changes_what_is_anothers(registry, graft, r
             worked |= {name} if answered else set()
             text += "".join(written_files())
             typed = typed if name in ("put_pair", "put_donor", "load") else set()
-            typed |= {it.removeprefix("donor:") for it in call if isinstance(it, str)}
-            typed |= {id for id in (*PAIRS, *DONORS) if name == "load" or id in repr(call)}
-            for own in sorted((it for it in typed if "hush" in it), key=len, reverse=True):
+            typed |= ids_typed_in(call)
+            for own in typed:
                 text = text.replace(own, "")
             assert not [it for it in MARKERS if it in text], (name, call, text[:2000])
         assert what_is_souths(world) == before, name
@@ -174,12 +183,15 @@ def test_a_hospital_neither_sees_nor_changes_what_is_anothers(registry, graft, r
 
 def test_an_id_or_a_run_of_anothers_is_refused_in_the_words_of_one_that_does_not_exist(registry):
     north = two_hospitals(registry).north
+    links = "donor_id,patient_id,compatible,reason\n{},{},no,x\n".format
     for ask, theirs, nobodys in [
         (lambda it: north.person("k", it), "hushP2", "hushP7"),
         (lambda it: north.history("k", it), "donor:hushD2", "donor:hushD7"),
         (lambda it: north.set_status("k", it, "paused"), "South/P1", "South/P7"),
         (lambda it: north.decline("k", it, "P2", "other"), "hushD5", "hushD7"),
         (lambda it: north.explain("r1", it), "hushP2", "hushP7"),
+        (lambda it: north.load(sheet(links("D1", it)), "k"), "hushP5", "hushP7"),
+        (lambda it: north.load(sheet(links(it, "P2")), "k"), "hushD5", "hushD7"),
         (north.show, "r2", "r7"),
         (lambda it: north.outcome(it, 1, done=True), "r3", "r7"),
     ]:
@@ -189,7 +201,7 @@ def test_an_id_or_a_run_of_anothers_is_refused_in_the_words_of_one_that_does_not
                 ask(id)
             said.append((refusal.type.__name__, str(refusal.value).replace(id, "")))
         assert said[0] == said[1]
-        assert said[0][0] == "NotFoundError"
+        assert said[0][0] in ("NotFoundError", "DataError")
 
 
 def test_the_allow_list_names_real_methods_and_a_hospital_has_its_own_of_each():

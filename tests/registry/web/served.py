@@ -22,7 +22,8 @@ def serving(*options):
     with subprocess.Popen(command, **pipes) as process:
         printed = ""
         while "Ctrl-C" not in printed:
-            assert (line := process.stdout.readline()), printed
+            line = process.stdout.readline()
+            assert line, printed
             printed += line
         try:
             yield Served(process, printed.partition("Graft is at ")[2].split()[0], printed)

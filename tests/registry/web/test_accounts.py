@@ -123,7 +123,10 @@ def test_a_session_is_no_token_and_a_token_no_session(graft):
     user = joined(graft)
     assert user.api("GET", "/openapi.json").status_code == 401
     token = graft("user token ana").stdout.strip()
-    assert User().client.get("/account", headers={"authorization": f"Bearer {token}"}).status_code == 302
+    assert (
+        User().client.get("/account", headers={"authorization": f"Bearer {token}"}).status_code
+        == 302
+    )
 
 
 def test_a_form_needs_its_csrf_token(graft):
@@ -131,7 +134,10 @@ def test_a_form_needs_its_csrf_token(graft):
     user.client.handler.enforce_csrf_checks = True
     assert user.post("/admin/new-account", name="eve", role="admin").status == 403
     form = user.get("/admin/new-account").form_with("name")
-    assert "/invitation/" in user.post("/admin/new-account", **form | {"name": "bo", "role": "auditor"}).text
+    assert (
+        "/invitation/"
+        in user.post("/admin/new-account", **form | {"name": "bo", "role": "auditor"}).text
+    )
     assert [row["name"] for row in graft.json("user list")] == ["ana", "bo"]
 
 
@@ -189,7 +195,16 @@ def test_a_session_ends_after_twelve_hours_however_busy(graft, monkeypatch):
     assert not is_signed_in(user)
 
 
-def test_an_organisations_identity_joins_by_invitation_only(graft, home):
+def test_handing_out_credentials_needs_a_recent_sign_in(graft, monkeypatch):
+    user, later = joined(graft), time.time() + 600
+    monkeypatch.setattr(time, "time", lambda: later)
+    pages = "/account/new-token", "/admin/new-account", "/accounts/2fa/totp/activate/"
+    assert all(user.client.get(it).url.startswith("/accounts/reauthenticate/") for it in pages)
+    user.post("/accounts/reauthenticate/", password=PASSWORD)
+    assert all(user.client.get(it).status_code == 200 for it in pages)
+
+
+def test_an_organisations_identity_joins_by_invitation_only(graft, home, monkeypatch):
     from oidc_provider_mock import run_server_in_thread
 
     def through_provider(user, start, subject, **values):
@@ -213,6 +228,10 @@ def test_an_organisations_identity_joins_by_invitation_only(graft, home):
         assert [User().get(link).status for link in links] == [404, 200]
         with override_settings(SITE=Site(home, behind_proxy=True, provider=provider)):
             assert "Activate Authenticator App" in again.get("/account").text
+            with monkeypatch.context() as patch:
+                later = time.time() + 600
+                patch.setattr(time, "time", lambda: later)
+                assert "Sign in again" in again.get("/account").text
         configure(replace(Site(home), provider=provider))
         assert "did not sign you in" in User().get(f"{button}callback/?code=x&state=y").text
         graft("user reset ana")

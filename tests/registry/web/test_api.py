@@ -29,7 +29,9 @@ def test_replies_have_the_command_lines_shapes(registry, people, graft, tmp_path
     }
     for path, command in same.items():
         assert people.programme.api("GET", path).json() == graft.json(command)
-    assert people.programme.api("GET", PAIR).json().items() >= graft.json("pairs --pool p")[2].items()
+    assert (
+        people.programme.api("GET", PAIR).json().items() >= graft.json("pairs --pool p")[2].items()
+    )
     (tmp_path / "pairs.csv").write_text(text := HEADER + "N3,ND3,A,A,North\n")
     loaded = people.programme.load("p", text, dry_run=True).json()
     assert loaded == graft.json("load pairs.csv --pool p --dry-run --strict")
@@ -61,7 +63,10 @@ def test_two_hospitals_may_each_have_a_p1(registry, people):
         assert user.load("a%2Fb", text).status_code == 200
         assert user.api("GET", "/pools/a%2Fb/pairs/P1").json()["patient_blood"] == blood
     for id in "South/P1", quote("South/P1", safe=""):
-        assert patch(people.programme, f"/pools/a%2Fb/pairs/{id}", {"cpra": 5}).json()["hospital"] == "South"
+        assert (
+            patch(people.programme, f"/pools/a%2Fb/pairs/{id}", {"cpra": 5}).json()["hospital"]
+            == "South"
+        )
         assert people.north.api("GET", f"/pools/a%2Fb/pairs/{id}").status_code == 404
 
 
@@ -110,7 +115,9 @@ def test_a_match_is_a_job_and_a_lost_race_is_409(registry, people):
 def test_a_job_that_fails_says_why(registry, people):
     load(registry, SWAP)
     body = {"mechanism": "optimal", "options": {"require": ["N2"]}}
-    state = people.programme.finished(people.programme.api("POST", "/pools/p/matches", body).json()["job"])
+    state = people.programme.finished(
+        people.programme.api("POST", "/pools/p/matches", body).json()["job"]
+    )
     assert (state["status"], state["run"]) == ("failed", None)
     assert "N2" in state["message"]
 

@@ -66,7 +66,11 @@ def test_search_filters_and_paging(registry, people):
         return [it.partition("id=")[2] for it in links if "person?id=" in it]
 
     assert (len(ids()), len(ids(page=2)), ids(page=9), len(ids(page="x"))) == (50, 14, [], 50)
-    assert (ids(status="paused"), ids(hospital="North"), ids(blood="B")) == (["X7"], ["N1", "N2"], ["C1"])
+    assert (ids(status="paused"), ids(hospital="North"), ids(blood="B")) == (
+        ["X7"],
+        ["N1", "N2"],
+        ["C1"],
+    )
     assert ids(search="x59") == ["X59"]
     assert ids(kind="donors", blood="AB") == ["donor%3ASD1", "S1"]
 
@@ -93,7 +97,9 @@ def test_a_held_change_waits_on_the_alerts_page(registry, people):
     shown = people.north.post("/pools/p/upload", files=sheet(HEADER + "N2,ND2,A,A,North\n"))
     alerts = people.north.post(shown.url, **shown.form_with("seen"), do="confirm")
     assert "Held changes" in alerts.text and registry.person("p", "N2")["patient_blood"] == "O"
-    people.north.post(alerts.url, confirm=re.search(r'name="confirm" value="(.*?)"', alerts.html)[1])
+    people.north.post(
+        alerts.url, confirm=re.search(r'name="confirm" value="(.*?)"', alerts.html)[1]
+    )
     assert registry.person("p", "N2")["patient_blood"] == "A"
 
 
@@ -108,7 +114,9 @@ def test_declining_a_donor_and_settling_a_review(registry, people):
     link = next(it for it in people.laboratory.get("/pools/p/reviews").links if "crossmatch" in it)
     assert "No transplant awaits" in people.laboratory.post(link, positive="negative").text
     assert result() == "clear"
-    link = next(it for it in people.north.get("/pools/p/possible-donors?id=N1").links if "decline" in it)
+    link = next(
+        it for it in people.north.get("/pools/p/possible-donors?id=N1").links if "decline" in it
+    )
     assert people.north.post(link, cause="").invalid == ["cause"]
     assert "declined" in people.north.post(link, cause="donor-medical").text
     assert registry.match("p", "optimal").transplants == 0
@@ -151,7 +159,10 @@ def test_settings_and_corrections(registry, people, graft):
     registry.change_settings("p", {"serum_days": 30})
     assert user.post(url, **form | {"adult_age": "old"}).invalid == ["adult_age"]
     user.post(url, **form | {"adult_age": "21", "hla_table": __file__})
-    assert registry.settings("p").items() >= {"adult_age": 21, "serum_days": 30, "hla_table": ""}.items()
+    assert (
+        registry.settings("p").items()
+        >= {"adult_age": 21, "serum_days": 30, "hla_table": ""}.items()
+    )
     user.post("/pools/p/corrections?id=N2", do="transfer", to="South")
     user.post("/pools/p/corrections?id=N2", do="rename", new="WRONGID")
     assert registry.person("p", "WRONGID")["hospital"] == "South"
@@ -166,7 +177,9 @@ def test_all_nine_mechanisms_from_the_form_to_the_runs_pages(registry, people):
     registry.load([SAMPLES / "liver.csv"], "liver")
     user, jobs = people.programme, []
     assert user.post("/pools/kidney/new-match", mechanism="credit").invalid == ["period"]
-    assert user.post("/pools/kidney/new-match", mechanism="priority", max_cycle=3).invalid == ["max_cycle"]
+    assert user.post("/pools/kidney/new-match", mechanism="priority", max_cycle=3).invalid == [
+        "max_cycle"
+    ]
     options = {
         "credit": {"period": "Q1"},
         "optimal": {"max_chain": "0", "at_most": "three-ways = 1", "forbidden": "North > South"},
@@ -182,7 +195,11 @@ def test_all_nine_mechanisms_from_the_form_to_the_runs_pages(registry, people):
         assert "unmatched" in user.get(next(it for it in page.links if "explanation" in it)).text
         if name == "optimal":
             chosen = run.options
-            assert (chosen.max_chain, chosen.at_most, chosen.forbidden) == (0, {"three-ways": 1}, (("North", "South"),))
+            assert (chosen.max_chain, chosen.at_most, chosen.forbidden) == (
+                0,
+                {"three-ways": 1},
+                (("North", "South"),),
+            )
     job = people.auditor.client.post(f"/pools/kidney/runs/{run.id}/verification").url
     assert "verifies" in user.finished(job.rpartition("/")[2])["message"]
 

@@ -33,7 +33,11 @@ PRIVATE = ["MARKLONE", "MARKNOTE", "MARKUSER", "61.125", "2011-11-11"]
 # A form's random token, and a workbook's names for its cells.
 _TOKENS = re.compile(r'csrfmiddlewaretoken" value="\w+|\b(r|ref|sqref)="[\w: ]+')
 CASES = {
-    "kidney": (KIDNEY, {"mechanism": "optimal", "max_cycle": 4}, ["MARKFAR", "MARKREV", "B57", "73.37", "A80", "B78"]),
+    "kidney": (
+        KIDNEY,
+        {"mechanism": "optimal", "max_cycle": 4},
+        ["MARKFAR", "MARKREV", "B57", "73.37", "A80", "B78"],
+    ),
     "liver": (LIVER, {"mechanism": "liver"}, ["55.375", "411.5"]),
 }
 

@@ -15,7 +15,8 @@ pytestmark = pytest.mark.skipif(BROWSER is None, reason="no chromium is on PATH"
 HEADER = "patient_id,donor_id,patient_blood,donor_blood,donor_hla,unacceptable_antigens,cpra"
 # The best plan is a cycle of three. Without its transplant to S2, North's P1 and South's can swap.
 SHEETS = {
-    "North": f"{HEADER},Ward\nP1,D1,A,A,A1 B8 DR1,A1,11.25,east\nNLONE,D9,O,AB,A1 B8 DR1,none,0,east\n",
+    "North": f"{HEADER},Ward\nP1,D1,A,A,A1 B8 DR1,A1,11.25,east\n"
+    "NLONE,D9,O,AB,A1 B8 DR1,none,0,east\n",
     "South": f"{HEADER},Ward\nP1,D1,A,A,A2 B8 DR1,A2 A3 B57,73.37,west\n"
     "S2,SD2,A,A,A3 B8 DR1,A1 A3,40,west\nSLONE,SD9,O,AB,A1 B8 DR1,none,0,west\n",
 }
@@ -59,7 +60,9 @@ class Person:
 
     def fill(self, **values):
         for label, value in values.items():
-            field = self.page.get_by_label(label.replace("_", " "), exact=True).locator("visible=true")
+            field = self.page.get_by_label(label.replace("_", " "), exact=True).locator(
+                "visible=true"
+            )
             is_select = field.evaluate("it => it.tagName") == "SELECT"
             (field.select_option if is_select else field.fill)(value)
         return self
@@ -79,7 +82,11 @@ def test_a_whole_round(browser, registry, home):  # noqa: F811
             it.page.on("request", lambda request: hosts.add(urlsplit(request.url).netloc))
         admin.join(re.search(r"\S+/invitation/\S+", server.printed)[0], Username="admin")
         for it in everyone[1:]:
-            role = {"Role": "hospital", "Hospital": it.name} if it.name in SHEETS else {"Role": it.name}
+            role = (
+                {"Role": "hospital", "Hospital": it.name}
+                if it.name in SHEETS
+                else {"Role": it.name}
+            )
             admin.follow("Accounts").follow("Invite someone").fill(Username=it.name, **role)
             it.join(admin.press("Make the invitation").page.inner_text("#secret"))
         secure_and_sign_in_again(programme)
@@ -153,5 +160,7 @@ def look_around(it):
         it.follow(name)
     it.follow("Runs").follow("Run r2")
     if it.name == "programme":
-        it.press("Compare").follow("Run r1").follow("NLONE").follow("The pair").follow("Corrections")
+        it.press("Compare").follow("Run r1").follow("NLONE").follow("The pair").follow(
+            "Corrections"
+        )
         it.follow("Queries").follow("hardest-to-match")

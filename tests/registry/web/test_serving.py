@@ -26,7 +26,9 @@ pytestmark = pytest.mark.usefixtures("home")
 def client_of(server, user, **options):
     headers = {"Authorization": f"Bearer {user.token}"}
     cookies = {"graft-session": user.client.session.session_key}
-    return httpx.Client(base_url=server.address, headers=headers, cookies=cookies, timeout=60, **options)
+    return httpx.Client(
+        base_url=server.address, headers=headers, cookies=cookies, timeout=60, **options
+    )
 
 
 def until(condition):
@@ -95,8 +97,12 @@ def test_tls_the_first_account_and_the_limit_on_uploads(registry, graft, tmp_pat
 
         # The answer comes though none of the body has been sent.
         address = "127.0.0.1", urlsplit(server.address).port
-        with context.wrap_socket(socket.create_connection(address), server_hostname=address[0]) as raw:
-            raw.sendall(f"POST {loads} HTTP/1.1\r\nHost: a\r\nContent-Length: 22000000\r\n\r\n".encode())
+        with context.wrap_socket(
+            socket.create_connection(address), server_hostname=address[0]
+        ) as raw:
+            raw.sendall(
+                f"POST {loads} HTTP/1.1\r\nHost: a\r\nContent-Length: 22000000\r\n\r\n".encode()
+            )
             assert raw.recv(100).startswith(b"HTTP/1.1 413")
         assert client.post(loads, content=(b"x" * 2**20 for _ in range(22))).status_code == 413
         refused = client.post("/pools/p/upload", files={"files": b"x" * 22_000_000})
@@ -111,7 +117,10 @@ def test_behind_a_proxy(registry, people, home, graft):
     client, token = people.admin.client, people.admin.token
     forwarded = {"x-forwarded-proto": "https", "x-forwarded-for": "192.0.2.1, 192.0.2.7"}
     headers = forwarded | {"host": "graft.example", "authorization": f"Bearer {token}"}
-    assert "max-age=31536000" in client.get("/api/v1/openapi.json", headers=headers)["Strict-Transport-Security"]
+    assert (
+        "max-age=31536000"
+        in client.get("/api/v1/openapi.json", headers=headers)["Strict-Transport-Security"]
+    )
     assert client.get("/healthz", headers={"host": "other.example"}).status_code == 400
     assert graft.json("user log GET")[0]["address"] == "192.0.2.7"
 
@@ -169,7 +178,9 @@ def test_stopping_ends_the_worker_and_a_restart_fails_a_lost_job(registry, peopl
 
     def start(server, client):
         body = {"mechanism": "optimal", "options": endless}
-        job = "/api/v1/jobs/" + client.post("/api/v1/pools/saidman/matches", json=body).json()["job"]
+        job = (
+            "/api/v1/jobs/" + client.post("/api/v1/pools/saidman/matches", json=body).json()["job"]
+        )
         until(lambda: client.get(job).json()["progress"])
         [worker] = psutil.Process(server.process.pid).children()
         return job, worker
