@@ -66,9 +66,10 @@ def _compare(pool: str, file: str, output_format: str) -> None:
 @pool_option
 @format_option
 def reviews(pool: str, output_format: str) -> None:
-    """List the transplants that await review, and the test that would settle each.
+    """List the transplants that await review, and why.
 
-    Those come first that the plan with most transplants would use, if every review were cleared.
+    Each has the test that would settle it. Those come first that the plan with most transplants
+    would use, if every review were cleared.
 
     \b
     Example:

@@ -179,6 +179,7 @@ COLUMNS: tuple[Column, ...] = (
         ("donor_paused", "flag", "As paused, for this donor", "", _EXTRA),
         ("donor_included", "tick", "As included, for this donor", "", _EXTRA),
         ("status_note", "note", "Free text; on hold or the like pauses the pair", "", _EXTRA),
+        ("donor_age_range", "range", "Both limits in one cell, as 18-60 or under 60", "", _EXTRA),
         ("blocked_donors", "ids", "Donors who cannot give to this patient", "", _EXTRA),
         ("blocked_patients", "ids", "Patients to whom this donor cannot give", "", _EXTRA),
         ("read_with", "text", "The tables that lie beside this file", "", _EXPORT),
@@ -220,6 +221,7 @@ COLUMNS: tuple[Column, ...] = (
          "mfi cutoff, mfi threshold", {"possible": (1, 1e7)}),
         ("serum_date", "date", "The day on which the serum was drawn",
          "sample date, date of serum, date of sample, draw date, collection date"),
+        ("bead_positive", "flag", "The laboratory's call; yes counts whatever the MFI", "", _EXTRA),
     ),
     *_columns(
         HOSPITALS, None,

@@ -9,9 +9,13 @@ from typing import NamedTuple
 
 PAUSING, ENDING, EXCLUDING = "pausing", "ending", "excluding"
 INCLUDING, CROSSMATCH = "including", "crossmatch"
+PAUSED, WITHDRAWN = "paused", "withdrawn"
 
 _POSITIVE = re.compile(r"\b(pos|po[sz]iti\w+)\b")
 _NEGATIVE = re.compile(r"\b(neg|negati\w+)\b")
+_EVERYDAY = {"hold", "offered", "out", "removed", "donated", "retired", "deceased", "died"}
+_EVERYDAY |= {"transplanted"}
+_NOT_NOW = r"^not (?:(?:in|for|on|this|the|currently) )*(?:run|round|now|yet|list|listed|pool)$"
 _SUBJECT = r"(?:(?:patient|recipient|pt|donor|pair|is|has|was|been|now|currently|temporarily) )*"
 
 
@@ -99,7 +103,7 @@ def _sense(words: str) -> Sense:
         for topic in topics
         for found in re.finditer(_any_of(topic), words)
     ]
-    if re.search(rf"{negation} (?:to be |be |to )?(?:match|use)", words):
+    if re.search(rf"{negation} (?:to be |be |to )?(?:match|use)|{_NOT_NOW}", words):
         senses.insert(0, Sense(EXCLUDING, True))
     if re.search(_any_of(CROSSMATCH), words) or _POSITIVE.fullmatch(words):
         results = [(_POSITIVE.search(words), True), (_NEGATIVE.search(words), False)]
@@ -117,7 +121,21 @@ def says_negative(text: str) -> bool:
 
 
 def states_status(note: str) -> bool:
-    """Whether a clause of free text opens by leaving someone out: `On hold until May`."""
+    """Whether free text leaves someone out: `On hold until May`, `unwell, so suspended`.
+
+    Words such as `died` and `removed` count only where they open a clause.
+    """
+    said = spaced(note)
+    anywhere = (
+        rf"{_any_of(PAUSED, WITHDRAWN)}|\b(?:withdrew|delisted|(?:leave|left) out)\b"
+        r"|\bnot (?:to be |for )?(?:match|includ)"
+    )
+    for found in re.finditer(anywhere, said):
+        is_over = re.search(
+            rf"(?:{_any_of('negation', 'earlier')}|longer|was) $", said[: found.start()]
+        )
+        if found[0] not in _EVERYDAY and not is_over:
+            return True
     opening = (
         rf"{_SUBJECT}(?:on )?(?:{_any_of(PAUSING, ENDING)}(?<!retired)(?! donor| up)"
         r"|excluded|ineligible"

@@ -8,8 +8,6 @@ from registry.intake.cells.text import is_blank, is_unknown, word_in, yes_or_no
 from registry.intake.faults import Unreadable, quoted
 from registry.intake.sheets.sheet import Cell, text_of
 
-_PERMITTING = ("compatible", "ok", "accepted", "clear", "cleared", "eligible", "included", "fit")
-
 
 def read_flag(cell: Cell) -> bool | None:
     """A column in which yes rules out. So do a cross, a date and a word such as `declined`."""
@@ -51,8 +49,10 @@ def _said(cell: Cell, text: str) -> bool | None:
 
 
 def _rules_out(text: str) -> bool:
-    if words.sense_of(text).against or words.says_positive(text):
+    against = words.sense_of(text).against
+    if against or words.says_positive(text) or word_in(text, "paused"):
         return True
-    if words.says_negative(text) or word_in(text, "active") or text.lower() in _PERMITTING:
+    is_permit = against is False and text.isalpha()  # one word, with no condition attached
+    if words.says_negative(text) or word_in(text, "active") or is_permit:
         return False
     raise Unreadable(f"{quoted(text)} is neither yes nor no.", "Write yes or no.")

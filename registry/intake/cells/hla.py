@@ -1,8 +1,10 @@
 """Cells of HLA: whole typings and lists, one locus's share of them, and single antigens."""
 
 import re
+from collections.abc import Callable
 
 from registry.intake import words
+from registry.intake.cells.respelling import in_full, respelt
 from registry.intake.cells.text import is_blank, word_in, yes_or_no
 from registry.intake.faults import Unreadable, quoted
 from registry.intake.sheets.sheet import Cell, text_of
@@ -11,21 +13,57 @@ from registry.model import hla
 # Antigens that a typing may give as present or absent, with the gene that each stands for.
 PRESENCE = {"DR51": "DRB5", "DR52": "DRB3", "DR53": "DRB4", "Bw4": "Bw", "Bw6": "Bw"}
 
+CONTROL = "control"  # a bead that carries no HLA
+
+_CONTROL = re.compile(r"(?i)[NP]C|CON ?[0-9]|(neg|pos)\w*[ .-]*(control|ctrl)|control")
 _ANTIGEN_OF = {gene: antigen for antigen, gene in PRESENCE.items() if gene != "Bw"}
 _BARE_NUMBER = re.compile(r"(?<![^\s,;+])\*?[0-9][0-9:]*")
+
+
+class Shorthand(Unreadable):
+    """HLA that could be read if each bare number were of the locus before it."""
 
 
 def _checked(text: str, antibodies: bool) -> str | None:
     text = " ".join(text.split())
     if is_blank(text):
         return None
-    if antibodies and word_in(text, "none"):
+    if antibodies and word_in(text.removesuffix("."), "none"):
         return "none"
+    parse = hla.parse_antibodies if antibodies else hla.parse_typing
     try:
-        (hla.parse_antibodies if antibodies else hla.parse_typing)(text)
+        parse(text)
     except ValueError as error:
-        raise Unreadable(str(error), "") from None
+        plain = respelt(text, antibodies)
+        if _parses(parse, plain):
+            return plain
+        kind = Shorthand if _parses(parse, in_full(plain)) else Unreadable
+        raise kind(str(error), "") from None
     return text
+
+
+def _parses(parse: Callable[[str], object], text: str) -> bool:
+    try:
+        parse(text)
+    except ValueError:
+        return False
+    return True
+
+
+def read_shorthand(antibodies: bool, cell: Cell) -> str | None:
+    """Where a bare number is of the locus before it."""
+    try:
+        return _checked(text_of(cell), antibodies)
+    except Shorthand:
+        return in_full(respelt(" ".join(text_of(cell).split()), antibodies))
+
+
+def read_bead(cell: Cell) -> str | None:
+    return CONTROL if is_control(cell) else read_antibodies(cell)
+
+
+def is_control(cell: Cell) -> bool:
+    return _CONTROL.fullmatch(str(cell).strip()) is not None
 
 
 def read_typing(cell: Cell) -> str | None:
@@ -51,7 +89,7 @@ def read_locus(locus: str, cell: Cell) -> str | None:
         return None
     if locus in _ANTIGEN_OF and not text[0].isdigit() and (said := _said(text)) is not None:
         return _ANTIGEN_OF[locus] + "-neg" * (not said)
-    typing = read_typing(_with_locus(locus, text))
+    typing = read_typing(with_locus(locus, text))
     genes = [choice.gene for each in hla.parse_typing(typing or "") for choice in each]
     _check_locus(locus, text, genes)
     return typing
@@ -67,7 +105,7 @@ def read_locus_antibodies(locus: str, cell: Cell) -> str | None:
         return read_antibodies(text)
     if re.fullmatch(r"1:[0-9]+", text):
         raise Unreadable(f"{quoted(text)} is a titre.", "Set the column aside if it holds no HLA.")
-    listed = read_antibodies(_with_locus(locus, re.sub(r"\s*\|\s*", " ", text)))
+    listed = read_antibodies(with_locus(locus, re.sub(r"\s*\|\s*", " ", text)))
     _check_locus(locus, text, [each.gene for each in hla.parse_antibodies(listed or "none")])
     return listed
 
@@ -92,7 +130,7 @@ def _gene(locus: str) -> str:
     return {"DR": "DRB1", "DQ": "DQB1", "DP": "DPB1"}.get(locus, locus)
 
 
-def _with_locus(locus: str, text: str) -> str:
+def with_locus(locus: str, text: str) -> str:
     def named(word: re.Match[str]) -> str:
         if locus.startswith("DRB") and word[0] in ("51", "52", "53"):
             return f"DR{word[0]}"

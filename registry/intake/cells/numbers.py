@@ -5,11 +5,12 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
-from math import isfinite
+from math import inf, isfinite
 
 from registry.intake.cells.text import is_blank
 from registry.intake.columns import UNITS, Column
 from registry.intake.faults import Doubt, Unreadable, quoted
+from registry.intake.sheets.number_formats import scaled, tidy
 from registry.intake.sheets.sheet import Cell, Number, text_of
 from registry.model.spelling import option
 
@@ -20,17 +21,9 @@ _SHAPES = {
     )
     for mark, other in (".,", ",.")
 }
+NO_LIMIT = ("any", "none", "no limit", "no restriction", "no restrictions")
+_BOUNDED = ("mfi", "min_donor_age", "max_donor_age", "max_donor_bmi")
 MARKS = {"point": ".", "comma": ","}
-
-
-def tidy(value: float) -> float:
-    """85 rather than 85.0."""
-    return int(value) if value == int(value) else value
-
-
-def scaled(value: float, factor: float) -> float:
-    """0.57 as a percentage is 57, not 56.99999999999999."""
-    return value if factor == 1 else float(f"{value * factor:.15g}")
 
 
 def _readings(text: str) -> tuple[dict[str, float], str]:
@@ -83,6 +76,8 @@ class NumberReader:
     kept_mark: Callable[[], str | None] | None = None  # asked only when all else leaves a doubt
 
     def __call__(self, cell: Cell) -> float | None:
+        if self.column.name in _BOUNDED and isinstance(cell, str) and (it := self._bound(cell)):
+            return it[0]
         written = self.written(cell)
         if written is None:
             return None
@@ -91,6 +86,20 @@ class NumberReader:
         values = {mark: scaled(value, factor) for mark, value in found.items()}
         value = self._choose(values, cell)
         return in_range(value, self.column, cell, "" if unit else self._advice(value))
+
+    def _bound(self, cell: str) -> tuple[float | None] | None:
+        """The value of `<500`, on the side that rules more out, or of `no limit`."""
+        text, name = cell.strip(), self.column.name
+        if name != "mfi":
+            if text.lower() in NO_LIMIT:
+                return (None,)
+            text = re.sub("^[≥>]=?" if name.startswith("min") else "^[≤<]=?", "", text)
+            return (self(text),) if text != cell.strip() else None
+        bound = re.fullmatch(r"([<>≤≥]=?)\s*([0-9].*)", text)
+        if bound is None or (value := self(bound[2])) is None:
+            return None
+        # Above some number, a bead may be above any cutoff.
+        return (value - (bound[1] == "<") if bound[1][0] in "<≤" else inf,)
 
     def written(self, cell: Cell) -> tuple[dict[str, float], str] | None:
         text = text_of(cell)

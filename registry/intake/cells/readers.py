@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from registry.intake.cells import flags, hla, text
+from registry.intake.cells import flags, hla, ranges, text
 from registry.intake.columns import LINKS, Column
 from registry.intake.sheets.sheet import Cell
 
@@ -24,9 +24,10 @@ _READERS: dict[str, Reader] = {
     "tick": flags.read_tick,
     "clearance": flags.read_clearance,
     "note": flags.read_note,
+    "range": ranges.read_age_range,
     "typing": hla.read_typing,
     "antibodies": hla.read_antibodies,
-    "bead": hla.read_antibodies,
+    "bead": hla.read_bead,
     "antigens": hla.read_antigens,
 }
 

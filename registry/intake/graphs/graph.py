@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from registry.intake.batch import UNREAD, Batch, Ends, Entry, LinkSet
-from registry.intake.cells.numbers import in_range, scaled
+from registry.intake.cells.numbers import in_range
 from registry.intake.cells.text import read_blood
 from registry.intake.columns import BY_TABLE, LINKS, PAIRS
 from registry.intake.faults import Findings, Unreadable, quoted
+from registry.intake.sheets.number_formats import scaled
 from registry.intake.tables.records import add_donor, add_pair
 from registry.model.errors import Place
 from registry.model.people import Link

@@ -6,7 +6,6 @@ from functools import lru_cache
 from math import isfinite
 from typing import NamedTuple
 
-from registry.intake.cells.numbers import scaled, tidy
 from registry.intake.columns import UNITS
 from registry.intake.sheets.sheet import Broken, Cell, Number
 
@@ -53,6 +52,16 @@ def _parse(code: str) -> _Format:
     suffix = "".join(filter(None, pattern[digits[-1] if digits else 0 :])).strip(" .()").lower()
     whole = digits and not re.search("[.,?]", symbols)
     return _Format("number", tuple(pattern) if whole else (), suffix * (suffix in _ALL_UNITS))
+
+
+def tidy(value: float) -> float:
+    """85 rather than 85.0."""
+    return int(value) if value == int(value) else value
+
+
+def scaled(value: float, factor: float) -> float:
+    """0.57 as a percentage is 57, not 56.99999999999999."""
+    return value if factor == 1 else float(f"{value * factor:.15g}")
 
 
 def plain(value: float) -> str:

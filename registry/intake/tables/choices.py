@@ -22,6 +22,9 @@ EFFECTS = {
     "blocked_patients": "this donor cannot give to the patients named",
     "unacceptable_antigens": "they are the patient's antibodies, and rule out donors who have them",
     "acceptable_antigens": "they tested negative for this patient, and rule out nobody",
+    "donor_age_range": "donors outside the ages named cannot give to this patient",
+    "mfi": "it is the bead's MFI; of several such columns, the highest counts",
+    "bead_positive": "a positive bead counts whatever its MFI; with no MFI, the others do not",
     "patient_hla": "it is the patient's own typing, and rules out nobody",
     "donor_hla": "it is the donor's typing, which is checked against every patient's antibodies",
 }

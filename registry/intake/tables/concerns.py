@@ -10,18 +10,22 @@ from functools import cached_property
 from itertools import repeat
 
 from registry.intake import words
+from registry.intake.cells.numbers import NumberReader
+from registry.intake.cells.text import is_blank, read_blood
 from registry.intake.columns import ANTIBODIES, BY_TABLE, LINKS, PAIRS
+from registry.intake.faults import reads
 from registry.intake.tables.choices import flag_columns
-from registry.intake.tables.contents import Contents, People, hla_in
+from registry.intake.tables.contents import Contents, People, hla_in, names_antigen
 from registry.intake.tables.frame import IDS
-from registry.intake.tables.headers import ROLES, in_english, locus_in, role_in
+from registry.intake.tables.headers import ROLES, in_english, locus_in, role_in, without_details
 from registry.intake.tables.likeness import resembles
 from registry.intake.tables.reading import Table
 from registry.intake.tables.values import Source
 from registry.intake.words import CROSSMATCH, INCLUDING, Sense
-from registry.model.people import CLINICAL_FIELDS
+from registry.model.people import CLINICAL_FIELDS, blood_group
 
 ANTIBODY_LIST = "unacceptable_antigens"
+BY_ANTIGEN = "is headed by an antigen, as in a grid of antibodies"
 IN_A_GRID = "is headed by someone's id, as in a grid of crossmatches"
 _HLA = (ANTIBODY_LIST, "patient_hla", "donor_hla")
 _BLOOD = ("patient_blood", "donor_blood")
@@ -31,6 +35,9 @@ _TWINS = {
     ANTIBODIES: {"patient_hla": "patient_hla"},
 }
 _A_PLACE = re.compile(r"\b(ward|bed|room|bay|unit|floor|clinic|station|zone|block)\b")
+_OF_A_LIMIT = {"range", "preference", "preferred", "criteria", "restriction", "limits"}
+_LEAST_BRIGHT = 500  # a bead's number is lower, and a positive MFI higher
+_OF_BLOOD = re.compile(r"blood|sub|group|lectin")
 _OF_A_STATUS = {*ROLES, "status", "state", "pair", "current", "match", "pool", "list", "run", "in"}
 
 
@@ -85,7 +92,7 @@ class LeftOver:
 
 def concern_about(column: LeftOver) -> Concern | None:
     tests = {
-        PAIRS: (_ids, _hla, _blood, _standing, _likeness, _notes),
+        PAIRS: (_ids, _hla, _blood, _other_blood, _limits, _standing, _likeness, _notes),
         LINKS: (_verdicts, _of_pairs, _likeness),
         ANTIBODIES: (_bead_results, _likeness),
     }.get(column.table.kind, (_likeness,))
@@ -106,6 +113,8 @@ def _ids(column: LeftOver) -> Concern | None:
     people, values, sense = column.people, column.table.values, column.sense
     if people.named_in(column.header) == [column.header] and column.contents.texts:
         return Concern(IN_A_GRID)
+    if names_antigen(column.header) and column.contents.texts and not column.contents.is_hla:
+        return Concern(BY_ANTIGEN)
     said = set(in_english(column.header))
     needs_id = bool(IDS - values.keys()) and bool(said & {*ROLES, "id", "for"})
     numbers_too = bool(sense.against or sense.topic == CROSSMATCH or needs_id)
@@ -147,7 +156,11 @@ def _hla(column: LeftOver) -> Concern | None:
         "contact", column.header
     )
     is_place = is_place and not contents.mentions_hla
+    # A1 and A2 are blood groups too.
     is_subtype = contents.is_blood and column.like not in _HLA and not contents.says_none
+    is_subtype &= bool(_OF_BLOOD.search(" ".join(in_english(column.header)))) or any(
+        reads(read_blood, text) for text in contents.texts if text not in contents.hla
+    )
     if not (by_number or (contents.is_hla and not is_place and not is_subtype)):
         return None
     kinds = _whose_hla(column, by_number)
@@ -194,6 +207,42 @@ def _blood(column: LeftOver) -> Concern | None:
     return None
 
 
+def _other_blood(column: LeftOver) -> Concern | None:
+    """A second column of blood groups, which may correct the first."""
+    values, header = column.table.values, column.header
+    if "blood" not in in_english(header) or words.has_word("earlier", header):
+        return None
+    names = [name for name in _BLOOD if name in values and name.startswith(role_in(header))]
+    groups = [reads(read_blood, cell) for cell in column.source.cells]
+    differs = (
+        any(
+            isinstance(ours, str) and theirs and blood_group(ours) != blood_group(theirs)
+            for ours, theirs in zip(values[name], groups, strict=True)
+        )
+        for name in names
+    )
+    return (
+        Concern("gives other blood groups than those read", names)
+        if names and all(differs)
+        else None
+    )
+
+
+def _limits(column: LeftOver) -> Concern | None:
+    contents, said = column.contents, set(in_english(column.header))
+    is_named = {"donor", "age"} <= said and (column.sense.topic or said & _OF_A_LIMIT)
+    if contents.stating_limits or (is_named and contents.texts and not column.like):
+        why = "may limit the donors that a patient accepts"
+        return Concern(why, ["donor_age_range"], samples=contents.stating_limits)
+    return None
+
+
+def _speaks_only_of(header: str, *topics: str) -> bool:
+    """`Waitlist status` speaks only of standing, and `Smoking status` of something else too."""
+    rest = without_details(" ".join(words.without(header, *topics, "title", "negation")))
+    return set(rest.split()) <= {*ROLES, "id", "this", "next", "to", "is", "today"}
+
+
 def _standing(column: LeftOver) -> Concern | None:
     """Who takes part."""
     contents, sense, source = column.contents, column.sense, column.source
@@ -212,19 +261,26 @@ def _standing(column: LeftOver) -> Concern | None:
             return Concern("gives a crossmatch, but names no other donor; list those as links")
     elif re.search("ompatib", column.header):  # with their own donor, which is why they are here
         return None
+    has_gaps = any(is_blank(str(cell).strip()) for cell in source.distinct)
+    varies = has_gaps or len(contents.texts) > 1
+    is_coded = words.has_word("standing", column.header) and sense.against is None
+    is_coded = is_coded and varies and _speaks_only_of(column.header, "standing")
+    if is_coded and not marks and status not in column.table.values:
+        return Concern("may say who takes part", [status])
     if sense.topic:
-        has_gaps = any(not str(cell).strip() for cell in source.distinct)
         lets_all_in = sense.against is not None and contents.answers == {not sense.against}
         lets_all_in &= bool(sense.against) or not has_gaps
         worded = contents.ruling_out or (sense.against and has_gaps)
+        worded = worded or (varies and _speaks_only_of(column.header, sense.topic))
         if (marks or worded) and not lets_all_in:
             if sense.against is None and (contents.is_dates or "matched" in column.header.lower()):
                 sense = sense._replace(against=True)
             return Concern("may say who takes part", flag_columns(source, sense, False, False))
-    elif contents.is_flags and set(in_english(column.header)) <= _OF_A_STATUS - set(ROLES):
-        return Concern(
-            "may say who takes part", flag_columns(source, Sense("", False), False, False)
-        )
+    elif contents.is_flags and (
+        is_coded or set(in_english(column.header)) <= _OF_A_STATUS - set(ROLES)
+    ):
+        ticks = flag_columns(source, Sense("", False), False, False)
+        return Concern("may say who takes part", [status] if None in contents.answers else ticks)
     return None
 
 
@@ -285,11 +341,16 @@ def _bead_results(column: LeftOver) -> Concern | None:
     contents, values = column.contents, column.table.values
     if contents.is_hla:
         return Concern("holds HLA", ["antibody"])
-    if "mfi" in values and contents.is_flags:
-        return Concern("may hold the laboratory's own call, where only the MFI is read")
-    if re.search("mfi|cut ?off|threshold", words.spaced(column.header)):
-        lacking = [name for name in ("mfi", "cutoff") if name not in values]
-        named = ["mfi" if "mfi" in column.header.lower() else "cutoff"]
-        if named[0] in lacking and contents.texts:
-            return Concern(f"looks like {named[0]}", named)
+    if contents.is_flags or contents.ruling_out:
+        return Concern("may hold the laboratory's own call", ["bead_positive"])
+    said = words.spaced(column.header)
+    if re.search("cut ?off|threshold", said):
+        return Concern("looks like cutoff", ["cutoff"]) if contents.texts else None
+    numbers = [
+        reads(NumberReader(BY_TABLE[ANTIBODIES]["mfi"], mark="."), it)
+        for it in contents.cells[:500]
+    ]
+    is_large = any(it and it >= _LEAST_BRIGHT for it in numbers) and "id" not in in_english(said)
+    if contents.texts and ("mfi" in said or (is_large and "mfi" not in values)):
+        return Concern("looks like mfi", ["mfi"])
     return None

@@ -22,6 +22,11 @@ _HLA_IN_TEXT = re.compile(
     rf"(?i:\b(?:anti|DSA|antibod\w+|avoid|unacceptable))\W+(?:\w+\W+){{0,2}}?{_TOKEN}"
     rf"|\b(?:D[RQP]|[BC]w)[0-9]|\b(?:[ABC]|D[RQP][AB][1345])\*[0-9]|\b{_TOKEN}[ ,;]+{_TOKEN}"
 )
+_LIMIT_IN_TEXT = re.compile(
+    r"(?i)\b(donors|kidneys|(donor|kidney|max\w*)( age| bmi)?( must be)?)\W+(aged? |bmi )?"
+    r"(over|under|above|below|older than|younger than|up to) ?[0-9]{2}\b"
+    r"|\b(donors?|donor age|donor bmi) ?[<>≤≥]=? ?[0-9]{2}\b|\bmax\w* donor (age|bmi)"
+)
 _NUMBERS = re.compile(r"[0-9]{1,2}(?:(?:\s*[;|/ ]\s*|, |,(?=[0-9]{2}|[0-9],))[0-9]{1,2})+")
 
 
@@ -112,7 +117,11 @@ class Contents:
 
     @cached_property
     def stating_status(self) -> list[str]:
-        return [t for t in self.texts if t[:1].isalpha() and words.states_status(t)]
+        return [t for t in self.texts if re.search(r"[^\W\d]{3}", t) and words.states_status(t)]
+
+    @cached_property
+    def stating_limits(self) -> list[str]:
+        return [text for text in self.texts if _LIMIT_IN_TEXT.search(text)]
 
     @property
     def is_dates(self) -> bool:
@@ -140,6 +149,12 @@ class Contents:
 
 def hla_in(text: str) -> set[str]:
     return set(re.findall(rf"\b{_TOKEN}(?::[0-9]+)?", text.replace("HLA-", "")))
+
+
+def names_antigen(header: str) -> bool:
+    """`A1` and `DR2` are as likely a locus's first and second copy, and `B12` a vitamin."""
+    is_other = re.fullmatch(r"(?i)(hla.)?[a-z]{1,3}[12]|b12|c[34]", header)
+    return bool(re.search("[0-9]", header)) and not is_other and _is_hla(header)
 
 
 def _is_hla(text: str) -> bool:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from registry.intake.sheets.sheet import Cell, Sheet, column_letters
-from registry.intake.tables.headers import IGNORE, Meaning
+from registry.intake.tables.headers import IGNORE, SHAPE, Meaning
 from registry.intake.words import plain, words_of
 
 IDS = frozenset({"patient_id", "donor_id"})
@@ -46,7 +46,7 @@ class Frame:
 
     @property
     def names(self) -> set[str]:
-        return {meaning.column for meaning in self.meanings.values()} - {IGNORE}
+        return {meaning.column for meaning in self.meanings.values()} - {IGNORE, SHAPE}
 
     def keep_rows(self, indexes: list[int]) -> None:
         self.rows = [self.rows[index] for index in indexes]

@@ -10,17 +10,25 @@ from registry.intake.options import CHOICES
 from registry.intake.questions import SET_ASIDE
 from registry.intake.sheets.sheet import Sheet
 from registry.intake.tables import margins
+from registry.intake.tables.antibody_shapes import (
+    antibodies_across,
+    antibodies_down,
+    read_as_antibodies,
+)
 from registry.intake.tables.beads import add_beads
 from registry.intake.tables.contents import People
 from registry.intake.tables.context import Context
-from registry.intake.tables.finding import find_tables
+from registry.intake.tables.continued import join_continued
 from registry.intake.tables.frame import IDS, IDS_ONLY, Frame
 from registry.intake.tables.headers import IGNORE, ROLES
 from registry.intake.tables.links import add_blocked_lists, add_links, ask_for_verdict
+from registry.intake.tables.mappings import NAMED
 from registry.intake.tables.meanings import give_to, kind_of
 from registry.intake.tables.reading import Table, read_table
 from registry.intake.tables.records import add_hospitals, add_named, add_people
 from registry.intake.tables.reshaping import as_grid, by_role
+from registry.intake.tables.second_donors import by_donor
+from registry.intake.tables.splitting import tables_of
 from registry.intake.tables.standing import apply_standings, is_doubtful, settle_kind
 from registry.intake.tables.unread import account_for_columns
 from registry.model.errors import Place
@@ -44,6 +52,7 @@ def gather_tables(books: list[list[Sheet]], context: Context) -> list[Table]:
         for sheet in others:
             margins.account_for_sheet(sheet, people, context)
     margins.account_for_names(tables, context)
+    margins.account_for_lists(tables, context)
     faulty = {(fault.place.file, fault.place.sheet) for fault in context.findings.faults}
     for table in tables:
         # A column that is asked about may turn out to be the verdict.
@@ -69,10 +78,11 @@ def _find_frames(books: list[list[Sheet]], context: Context) -> tuple[list[Frame
                 findings.pass_over(sheet.place(), SET_ASIDE)
                 continue
             with findings.carrying_on():
-                found = as_grid(sheet, context) or list(find_tables(sheet, context))
-                frames += [part for frame in found for part in by_role(frame)]
+                found = _frames_of(sheet, context)
+                frames += found
                 tableless += [] if found else [sheet]
         is_idle = before == (len(frames), len(findings.faults), len(findings.unread))
+        is_idle &= not any(context.mappings.about_sheet(it) in NAMED for it in tableless)
         if is_idle and not (frames and tableless):
             with findings.carrying_on():
                 margins.refuse_tableless(tableless or book, context)
@@ -81,11 +91,23 @@ def _find_frames(books: list[list[Sheet]], context: Context) -> tuple[list[Frame
     return frames, others
 
 
+def _frames_of(sheet: Sheet, context: Context) -> list[Frame]:
+    if context.mappings.about_sheet(sheet) in NAMED:
+        return []
+    if grid := as_grid(sheet, context) or antibodies_down(sheet, context):
+        return grid
+    frames = [part for frame in tables_of(sheet, context) for part in by_role(frame)]
+    frames = [part for frame in frames for part in antibodies_across(frame, context)]
+    for frame in frames:
+        read_as_antibodies(frame)
+    return [part for frame in frames for part in by_donor(frame)]
+
+
 def read_frames(frames: list[Frame], context: Context) -> list[Table]:
     batch, findings, tables = context.batch, context.findings, []
 
     def read(frame: Frame, kind: str) -> Table | None:
-        if not apply_standings(frame, kind, context):
+        if not (join_continued(frame, kind, context) and apply_standings(frame, kind, context)):
             return None
         table = read_table(frame, kind, _for_own_workbook(frame, context))
         batch.columns += table.readings

@@ -10,6 +10,7 @@ from registry.intake.words import languages, plain, words_for, words_of
 
 IGNORE = "ignore"
 SHAPE = "shape"  # a column that has been used up in reshaping its table
+SHORTHAND = "shorthand"  # after a column of HLA: A2,24 is A2 and A24
 ROLES = ("patient", "donor")
 # These mean an id only when no clearer column does: "Patient" may as well hold names.
 WEAK = {
@@ -41,6 +42,15 @@ _ANTIBODIES = re.compile(
 _DATE_HINT = re.compile(r"\W*\b(dd?|mm?|yyyy)\W?(dd?|mm?)\W?(yy|yyyy|dd)\b\W*")
 _YES_NO_HINT = re.compile(r"\W*\by(?:es)? ?/ ?no?\b\W*")
 _WHOSE = {"intended", "paired", "linked", "related", "original", "for", "with", "own"}
+_INITIALS = {"r": "patient", "p": "patient", "d": "donor"}
+_GIVING = {"donating", "donates", "giving", "gives"}
+_ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4}
+_NTH_DONOR = re.compile(
+    rf"\b({'|'.join(_ORDINALS)}|[1-9](?:st|nd|rd|th)) donor\b|\bdonor ([1-9])\b"
+    r"|^donor (?:id|blood|age) ([1-9])$"
+)
+OF_A_DONOR = {name for name in _BY_NAME if re.match("donor_(?!age_range)|left_|right_lobe", name)}
+OF_A_DONOR |= {"compatible_pair", "blocked_patients"}
 _TRANSLATED = (*ROLES, "id", "blood", "antibodies", "typing", "hospital", "age")
 
 
@@ -51,6 +61,7 @@ class Meaning(NamedTuple):
     weak: bool = False
     inferred: bool = False  # from another language, or from where the column stands
     mapped: bool = False
+    nth: int = 0  # of a patient's donors, where a row has several
 
     @property
     def rank(self) -> tuple[bool, bool]:
@@ -114,16 +125,35 @@ def locus_in(header: str) -> str:
 
 @lru_cache(maxsize=4096)
 def recognise(header: str) -> Meaning | None:
+    if header.lower().endswith(f" {SHORTHAND}") and (whole := recognise(header.rpartition(" ")[0])):
+        is_hla = _BY_NAME[whole.column].kind in ("typing", "antibodies") and not whole.locus
+        return whole._replace(unit=SHORTHAND) if is_hla else None
     date_hint = _DATE_HINT.search(plain(header))
     text = _YES_NO_HINT.sub(" ", _DATE_HINT.sub(" ", plain(header)))
     meaning = _by_spelling([word for word in words_of(text) if word not in _FILLERS])
     if meaning is None:
-        meaning = _by_parts(list(in_english(text)))
+        meaning = _by_parts(list(in_english(text))) or _of_nth_donor(text)
         return meaning and meaning._replace(inferred=True)
     if date_hint and _BY_NAME[meaning.column].kind == "date":
         order = "".join(part[0] for part in date_hint.groups())
         return meaning._replace(unit=order if order in ("dmy", "mdy") else "")
     return meaning
+
+
+def numbered_donor(header: str) -> tuple[int, str]:
+    """2 and `donor blood`, for `Donor 2 ABO`, `Second donor ABO` or `Donor ABO 2`."""
+    text = " ".join(in_english(re.sub(r"(?<=[^\W\d]{4})(?=[0-9])", " ", header)))
+    found = _NTH_DONOR.search(text)
+    if found is None:
+        return 0, header
+    word = next(filter(None, found.groups()))
+    return _ORDINALS.get(word) or int(word[0]), re.sub(rf"\b{word}\b", "", text, count=1).strip()
+
+
+def _of_nth_donor(header: str) -> Meaning | None:
+    nth, rest = numbered_donor(header)
+    meaning = recognise(rest) if nth else None
+    return meaning._replace(nth=nth) if meaning and meaning.column in OF_A_DONOR else None
 
 
 def _by_spelling(words: list[str]) -> Meaning | None:
@@ -142,6 +172,14 @@ def _by_spelling(words: list[str]) -> Meaning | None:
 
 def _by_parts(words: list[str]) -> Meaning | None:
     """A header made of words that we know, in any order."""
+    if len(words) == 2 and words[0] in _INITIALS and words[1] in ("id", "blood", "hla", "age"):
+        words = [_INITIALS[words[0]], words[1]]
+    if (
+        _GIVING & set(words)
+        and set(words) <= {*_GIVING, "donor", "for", "to"}
+        and words[-1] in ("for", "to")
+    ):
+        return Meaning("patient_id", weak=True)
     roles = [word for word in words if word in ROLES]
     rest = set(words) - set(roles)
     if len(roles) == 1 and rest:

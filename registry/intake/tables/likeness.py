@@ -24,7 +24,7 @@ _TELLING = {
     r"\b(min|minimum|lower)\b.*\bage\b|\bage\b.*\b(min|minimum)\b|youngest": "min_donor_age",
     r"\b(max|maximum|upper)\b.*\bage\b|\bage\b.*\b(max|maximum|limit)\b|oldest": "max_donor_age",
 }
-_ABOUT_A_TEST = re.compile(r"\b(date|dated|lab|laboratory|method|by)\b")
+_ABOUT_A_TEST = re.compile(r"\b(date|dated|lab|laboratory|method|by|id)\b")
 # Short or common words, to which too much looks alike. What they hold tells them instead.
 _BY_CONTENTS = ("flag", "tick", "clearance", "note", "key", "ids")
 

@@ -16,7 +16,14 @@ from registry.intake.layouts import CONVENTIONS, Layout
 from registry.intake.options import ReadOptions
 from registry.intake.sheets.sheet import Sheet, column_letters, texts_of
 from registry.intake.tables.frame import Label, exact, unique_names
-from registry.intake.tables.headers import IGNORE, Meaning, recognise, unit_in
+from registry.intake.tables.headers import (
+    IGNORE,
+    OF_A_DONOR,
+    Meaning,
+    numbered_donor,
+    recognise,
+    unit_in,
+)
 from registry.intake.words import folded, without
 from registry.model.errors import UsageError
 from registry.model.spelling import option
@@ -28,10 +35,16 @@ GRIDS = {
     for rows, columns in (("donors", "patients"), ("patients", "donors"))
     for ending, column in (("", BLOCKED), (" cleared", "cleared"))
 }
+ANTIBODIES_ACROSS, ANTIBODIES_DOWN = "patients by antibodies", "antibodies by patients"
+SHAPES = (*GRIDS, ANTIBODIES_ACROSS, ANTIBODIES_DOWN)
+# Free text: what becomes of the people whom it names.
+NAMED = {f"named {it}": it for it in ("paused", "withdrawn", BLOCKED)}
+ABOVE = "above"
 # What a sheet or a heading may be mapped to.
 STANDINGS = {
     **{word: word for word in (IGNORE, READ, "paused", "withdrawn", BLOCKED, COMPATIBLE, "pairs")},
-    **{word: word for word in GRIDS},
+    **{word: word for word in (*SHAPES, *NAMED, ABOVE)},
+    **{f"donor {it}": f"donor_{it}" for it in ("paused", "withdrawn")},
     **{"": IGNORE, "active": READ, "links": READ, "on hold": "paused"},
     **{"no": BLOCKED, "incompatible": BLOCKED, "yes": COMPATIBLE},
 }
@@ -91,6 +104,10 @@ class Mappings:
         if not self:
             return found
         headers = {exact(label.header) for label in labels}
+        if all(_moves(theirs) for theirs, _ in self._given.values()) and _may_be_data(labels):
+            # In a file with no header, A and B are blood groups.
+            labels = [Label("-") if it.header in ("A", "B", "AB", "O") else it for it in labels]
+            headers = {exact(label.header) for label in labels}
         for index, (label, name) in enumerate(zip(labels, unique_names(labels), strict=True)):
             letter = column_letters(index)
             own = [name, *filter(None, [str(label), label.header])]
@@ -236,6 +253,11 @@ def _moves(selector: str) -> bool:
     return re.fullmatch(r"(?i)(.*!)?\s*([a-z]{1,2}|row ?[0-9]+)\s*", selector) is not None
 
 
+def _may_be_data(labels: list[Label]) -> bool:
+    headers = [label.header for label in labels]
+    return not any(map(recognise, headers)) and any(re.search("[0-9]", it) for it in headers)
+
+
 def _scopes(sheet: Sheet) -> list[str]:
     file = PurePath(sheet.file)
     own = [f"{file.name}!{sheet.name}", sheet.name] if sheet.name else []
@@ -251,7 +273,8 @@ def _meaning(header: str, ours: str) -> Meaning | None:
             option="column_map",
         )
     unit = meaning.unit or unit_in(header, meaning.column)
-    return Meaning(meaning.column, unit, meaning.locus, mapped=True)
+    nth = meaning.nth or numbered_donor(header)[0] * (meaning.column in OF_A_DONOR)
+    return Meaning(meaning.column, unit, meaning.locus, mapped=True, nth=nth)
 
 
 def _by_key(column_map: Mapping[str, str]) -> dict[str, tuple[str, str]]:

@@ -3,18 +3,21 @@
 import re
 from collections import defaultdict
 from itertools import zip_longest
+from pathlib import PurePath
 
 from registry.intake import limits, words
 from registry.intake.columns import LINKS, PAIRS
 from registry.intake.faults import quoted, refusal
 from registry.intake.questions import HARMLESS, MATTERS, OPEN, SET_ASIDE, Answer
 from registry.intake.sheets.sheet import Sheet, column_letters, texts_of
+from registry.intake.tables.antibody_shapes import grid_down
 from registry.intake.tables.contents import Contents, People
 from registry.intake.tables.context import Context
 from registry.intake.tables.finding import is_help, is_notes
 from registry.intake.tables.frame import IDS, Frame, Label, Remark
 from registry.intake.tables.headers import IGNORE, ROLES, recognise, role_in, without_details
-from registry.intake.tables.mappings import BLOCKED, READ
+from registry.intake.tables.mappings import BLOCKED, NAMED, READ
+from registry.intake.tables.mentions import apply_mentions, mention_readings
 from registry.intake.tables.reading import Table
 from registry.intake.tables.reshaping import grid_readings
 from registry.intake.tables.standing import as_standing, heading_sense, sense_of_name
@@ -34,12 +37,16 @@ def account_for_remarks(frame: Frame, people: People, context: Context) -> None:
     for remark in frame.remarks:
         said = context.mappings.about_row(sheet, *remark)
         place, is_title = sheet.place(remark.row), remark.row < frame.header_row
+        if said in NAMED:
+            apply_mentions([(place, remark.text)], said or "", people, context)
+            continue
         if said:
             context.findings.pass_over(place, SET_ASIDE if said == IGNORE else HARMLESS)
             continue
         selector = context.mappings.row_selector(sheet, remark.row)
         if why := _concern(remark, people, frame):
-            readings = [as_standing(selector, IGNORE, lenient=True)]
+            readings = mention_readings([remark.text], selector, people)
+            readings.append(as_standing(selector, IGNORE, lenient=True))
             context.ask(place, f"The row is not read, but {why}.", readings, [remark.text])
         elif _is_understood(frame, remark, hospitals):
             context.findings.pass_over(place, HARMLESS)
@@ -94,6 +101,26 @@ def account_for_names(tables: list[Table], context: Context) -> None:
             )
 
 
+def account_for_lists(tables: list[Table], context: Context) -> None:
+    """A table that only names some of another's people says something of them by that alone."""
+    people = [table for table in tables if table.kind == PAIRS]
+    for table in people:
+        sheet, name = table.frame.sheet, min(table.values, default="")
+        if table.values.keys() != {name} or name not in IDS or table.frame.row_standings:
+            continue
+        others = {id for it in people if len(it.values) > 1 for id in it.values.get(name, ())}
+        if not set() < set(table.values[name]) - {None} < others - {None}:
+            continue
+        headers = [source.header for source in table.left_over]
+        is_bare = all(words.has_word("name", it) for it in headers)
+        is_bare &= not _says_nothing(sheet.name or PurePath(sheet.file).stem, _hospitals(context))
+        if is_bare or any(words.has_word("reason", it) for it in headers):
+            selector = context.mappings.sheet_selector(sheet)
+            readings = [as_standing(selector, it, it == READ) for it in (PAUSED, WITHDRAWN, READ)]
+            text = "The table picks out some of the people, and does not say what holds of them."
+            context.ask(sheet.place(), text, readings)
+
+
 def _concern(remark: Remark, people: People, frame: Frame) -> str | None:
     if named := people.named_in(
         remark.text, words.states_status(re.sub("[0-9]+ ", "", remark.text))
@@ -128,6 +155,11 @@ def account_for_comments(sheet: Sheet, people: People, context: Context) -> None
 
 def account_for_sheet(sheet: Sheet, people: People, context: Context) -> None:
     """A sheet with no header that we know."""
+    rows = zip(sheet.numbers, sheet.rows, strict=True)
+    lines = [(sheet.place(number), "; ".join(map(str, row))) for number, row in rows]
+    if (said := context.mappings.about_sheet(sheet) or "") in NAMED:
+        apply_mentions(lines, said, people, context)
+        return
     if _ask_for_ids(sheet, context, only_if_clinical=True):
         return
     columns = [Contents(dict.fromkeys(cells)) for cells in zip_longest(*sheet.rows, fillvalue="")]
@@ -143,7 +175,12 @@ def account_for_sheet(sheet: Sheet, people: People, context: Context) -> None:
     selector = context.mappings.sheet_selector(sheet)
     if named or hla or typed or speaks:
         why = "names people in the pool" if named else "may hold people's data"
-        readings = grid_readings(sheet, people, context) or _by_letters(sheet, columns, people)
+        readings = (
+            grid_readings(sheet, people, context)
+            or grid_down(sheet, people, context)
+            or _by_letters(sheet, columns, people)
+            or mention_readings((text for _, text in lines), selector, people)
+        )
         readings.append(as_standing(selector, IGNORE, lenient=True))
         text = f"The sheet has no header that Graft knows, but {why}."
         context.ask(sheet.place(), text, readings, named or hla or typed)

@@ -67,7 +67,11 @@ def read_table(frame: Frame, kind: str, context: Context) -> Table:
         else:
             name = source.meaning.column
             column = BY_TABLE[kind][name]
-            if name in parts and column.kind not in (*_JOINED, *_ANY_OF, *_ALL_OF):
+            if (
+                name in parts
+                and name != "mfi"
+                and column.kind not in (*_JOINED, *_ANY_OF, *_ALL_OF)
+            ):
                 _ask_which(parts[name][0][0], source, context)
                 continue
             if not check_polarity(source, kind, context):
@@ -83,7 +87,23 @@ def read_table(frame: Frame, kind: str, context: Context) -> Table:
         loci = {source.meaning.locus for source, _ in columns if source.meaning}
         if "" not in loci:
             table.loci[name] = loci
+    if "donor_age_range" in table.values:
+        _part_age_range(table)
     return table
+
+
+def _part_age_range(table: Table) -> None:
+    """Beside a column for one limit, the stricter of the two counts."""
+    ranges = [
+        it if isinstance(it, tuple) else (it, it) for it in table.values.pop("donor_age_range")
+    ]
+    for side, (name, stricter) in enumerate((("min_donor_age", max), ("max_donor_age", min))):
+        own = table.values.get(name) or [None] * len(ranges)
+        table.values[name] = [
+            stricter((it for it in both if it is not None and it is not UNREAD), default=None)
+            for both in zip(own, (it[side] for it in ranges), strict=True)
+        ]
+        table.headers.setdefault(name, table.headers["donor_age_range"])
 
 
 def _sources(frame: Frame, meanings: dict[int, Meaning]) -> list[Source]:
@@ -138,6 +158,8 @@ def _joined(
         texts = [cell for cell in cells if cell not in (None, "none")]
         if UNREAD in texts:
             joined.append(UNREAD)
+        elif name == "mfi":
+            joined.append(max(texts, default=None))
         elif kind not in _JOINED:
             joined.append((any if kind in _ANY_OF else all)(cells) if texts else None)
         elif texts or None not in cells:

@@ -9,11 +9,12 @@ from registry.intake import words
 from registry.intake.batch import UNREAD, Batch, Entry
 from registry.intake.cells import typings
 from registry.intake.faults import Findings, quoted
-from registry.intake.questions import OPEN
+from registry.intake.questions import OPEN, Answer
 from registry.intake.tables.context import Context
 from registry.intake.tables.headers import IGNORE
 from registry.intake.tables.reading import Table
 from registry.intake.tables.standing import as_standing
+from registry.intake.tables.values import NOT_AN_ID
 from registry.model.errors import Place
 from registry.model.people import CLINICAL_FIELDS, PAUSED, WITHDRAWN, Donor, Pair
 
@@ -65,6 +66,12 @@ def add_people(table: Table, context: Context) -> None:
             continue
         if not _is_whole(entry, findings):
             continue
+        if (
+            "patient_blood" in row
+            and row["patient_blood"] is None
+            and _stands_for_nobody(entry, context)
+        ):
+            continue
         of_pair, of_donor = map(entry.holding, _shares(row))
         if is_flagged:
             repeated = patient in seen and row.get("patient_blood") is None
@@ -85,6 +92,18 @@ def add_people(table: Table, context: Context) -> None:
             add_donor(donor, of_donor, batch, findings)
         elif patient is not None:
             batch.unnamed_donors.setdefault(patient, []).append(of_donor)
+
+
+def _stands_for_nobody(entry: Entry, context: Context) -> bool:
+    """`Altruist` where the patient's id would be, and no blood group beside it."""
+    id = entry.values.get("patient_id")
+    if not (id and NOT_AN_ID.fullmatch(id)) or context.is_listed or id in context.patients():
+        return False
+    effect = "the donor is non-directed, and may give to a stranger"
+    answer = Answer("Read it as nobody", effect, value_map={f"patient_id!{id}": ""})
+    context.ask(entry.at("patient_id"), f"Patient {quoted(id)} has no blood group.", [answer])
+    context.findings.incomplete = True
+    return True
 
 
 def _shares(row: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

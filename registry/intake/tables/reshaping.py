@@ -16,14 +16,14 @@ from registry.intake.tables.meanings import give_to, is_bare_id, of_label
 from registry.intake.words import sense_of
 
 
-def _grid_header(sheet: Sheet) -> int:
+def grid_header(sheet: Sheet) -> int:
     rows = enumerate(sheet.rows[: limits.HEADER_ROW])
     return next((at for at, row in rows if len(set(texts_of(row)[1:]) - {""}) > 1), 0)
 
 
 def grid_readings(sheet: Sheet, people: People, context: Context) -> list[Answer]:
     """None, unless one role's ids run across the top, and the other's down the first column."""
-    at = _grid_header(sheet)
+    at = grid_header(sheet)
     across = set(texts_of(sheet.rows[at])[1:]) - {""}
     down = {trimmed(str(row[0])) for row in sheet.rows[at + 1 :]}
     cells = Contents({cell for row in sheet.rows[at + 1 :] for cell in row[1:]})
@@ -45,7 +45,7 @@ def as_grid(sheet: Sheet, context: Context) -> list[Frame]:
     if said not in GRIDS:
         return []
     down, verdict = GRIDS[said]
-    at = _grid_header(sheet)
+    at = grid_header(sheet)
     header = sheet.rows[at]
     rows: list[list[Cell]] = []
     numbers: list[int] = []

@@ -13,7 +13,7 @@ from registry.intake.sheets.sheet import Sheet
 from registry.intake.tables.context import Context
 from registry.intake.tables.frame import IDS, IDS_ONLY, Frame, Remark
 from registry.intake.tables.headers import IGNORE, ROLES, without_details
-from registry.intake.tables.mappings import BLOCKED, COMPATIBLE, GRIDS, READ
+from registry.intake.tables.mappings import BLOCKED, COMPATIBLE, NAMED, READ, SHAPES
 from registry.intake.words import CROSSMATCH, ENDING, EXCLUDING, PAUSING, Sense
 from registry.model.errors import Place
 from registry.model.people import PAUSED, WITHDRAWN
@@ -24,6 +24,7 @@ OWN_PAIRS = "pairs"
 _EFFECTS = {
     PAUSED: "the people there are left out, as paused",
     WITHDRAWN: "the people there are left out, as withdrawn",
+    **{f"donor {it}": f"the donor there is left out, as {it}" for it in (PAUSED, WITHDRAWN)},
     BLOCKED: "each transplant there is blocked",
     OWN_PAIRS: "each row gives a donor's own patient",
     READ: "its rows are read like any others, and rule out nobody",
@@ -100,9 +101,9 @@ def apply_standings(frame: Frame, kind: str, context: Context) -> bool:
     for remark in frame.remarks:
         said, sense = mappings.about_row(sheet, *remark), heading_sense(frame, remark)
         place, by = sheet.place(remark.row), mappings.row_selector(sheet, *remark)
-        if said == IGNORE:  # the remark, and not the rows under it
+        if said == IGNORE or said in NAMED:  # the remark, and not the rows under it
             continue
-        settled = standings[0] not in (None, READ, OWN_PAIRS)
+        settled = standings[0] not in (None, READ, OWN_PAIRS, *SHAPES)
         if said is None and not settled and _needs_answer(frame, kind, remark.text, sense, context):
             loaded = "loaded as active" if kind == PAIRS else "no bar to a transplant"
             text = f"The rows under {quoted(remark.text)} would be {loaded}."
@@ -119,6 +120,8 @@ def apply_standings(frame: Frame, kind: str, context: Context) -> bool:
                 frame.row_standings.setdefault(number, said)
     if frame.crossed_out:
         _apply_strikes(frame, kind, context)
+    if kind == PAIRS and context.findings.asks:
+        _ask_about_marked_ids(frame, context)
     return len(context.findings.faults) == asked
 
 
@@ -184,7 +187,7 @@ def _check_sense(
 ) -> None:
     """A mapping that would do nothing, or the opposite of what the words say, is refused."""
     possible = {PAIRS: (PAUSED, WITHDRAWN, OWN_PAIRS), LINKS: (BLOCKED, COMPATIBLE)}.get(kind, ())
-    if said in (None, READ, *GRIDS):
+    if said in (None, READ, *SHAPES):
         return
     idle = said == BLOCKED and frame.rows and _lists_own_pairs(frame, context, False)
     if said == COMPATIBLE and sense.against:
@@ -194,6 +197,31 @@ def _check_sense(
     else:
         return
     context.ask(place, text, standings_for(frame, kind, sense, selector(frame.sheet), context))
+
+
+def _ask_about_marked_ids(frame: Frame, context: Context) -> None:
+    """`R2 (on hold)`, or `R2*` over a footnote that leaves someone out."""
+    has_footnote = any(words.sense_of(it.text).against for it in frame.remarks)
+    for index, meaning in frame.meanings.items():
+        cells = {row[index] for row in frame.rows} if meaning.column in IDS else ()
+        marked = {
+            cell
+            for cell in cells
+            if isinstance(cell, str) and not cell.isalnum()
+            if (has_footnote and re.search("[*†‡]", cell))
+            or (re.search(r"[ (]\W*[^\W\d]{3}", cell) and words.states_status(cell))
+        }
+        for number, row in zip(frame.numbers, frame.rows, strict=True) if marked else ():
+            if row[index] in marked and number not in frame.row_standings:
+                place, text = frame.sheet.place(number, frame.shown(index)), str(row[index])
+                readings = row_readings(frame, number, meaning.column == "donor_id", context)
+                context.ask(place, "The id has a mark that may leave them out.", readings, [text])
+
+
+def row_readings(frame: Frame, number: int, of_donor: bool, context: Context) -> list[Answer]:
+    selector = context.mappings.row_selector(frame.sheet, number)
+    targets = ["donor " * of_donor + status for status in (PAUSED, WITHDRAWN)]
+    return [*(as_standing(selector, it) for it in targets), as_standing(selector, READ, True)]
 
 
 def _apply_strikes(frame: Frame, kind: str, context: Context) -> None:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, timedelta
 
 from registry.intake import words
 from registry.intake.batch import UNREAD
@@ -12,16 +14,18 @@ from registry.intake.columns import BY_TABLE, LINKS, PAIRS, Column
 from registry.intake.faults import quoted, reads
 from registry.intake.questions import HARMLESS, MATTERS, OPEN, Answer
 from registry.intake.sheets.sheet import Cell
+from registry.intake.tables.antibody_shapes import grid_across
 from registry.intake.tables.choices import as_column, flag_columns
-from registry.intake.tables.concerns import IN_A_GRID, LeftOver, concern_about
+from registry.intake.tables.concerns import BY_ANTIGEN, IN_A_GRID, LeftOver, concern_about
 from registry.intake.tables.contents import People
 from registry.intake.tables.context import Context
 from registry.intake.tables.frame import IDS
 from registry.intake.tables.headers import IGNORE, ROLES, in_english, recognise, role_in
 from registry.intake.tables.reading import Table
 from registry.intake.tables.reshaping import grid_readings
-from registry.intake.tables.standing import as_standing
+from registry.intake.tables.standing import as_standing, row_readings
 from registry.intake.words import Sense
+from registry.model.settings import Settings
 
 NAME, BIRTH, RECORD, CONTACT = "name", "birth", "record", "contact"
 
@@ -49,15 +53,20 @@ def account_for_columns(tables: list[Table], people: People, context: Context) -
             named = f"The column {quoted(column.header)}"
             named = named if column.header else "The column has no header, and"
             concern = concern_about(column)
-            if concern and concern.why == IN_A_GRID:
+            if concern and concern.why in (IN_A_GRID, BY_ANTIGEN):
                 sheet = table.frame.sheet
                 aside = as_standing(context.mappings.sheet_selector(sheet), IGNORE, lenient=True)
                 readings = [*grid_readings(sheet, people, context), aside]
+                if concern.why == BY_ANTIGEN:
+                    readings = [
+                        grid_across(sheet, context),
+                        as_column(source, IGNORE, context, True),
+                    ]
                 context.ask(source.place, f"{named} {concern.why}.", readings, source.samples)
                 break
             if concern:
                 targets = [target for target in concern.targets if _can_read(column, target)]
-                readings = [as_column(source, it, context, it in concern.lenient) for it in targets]
+                readings = [_reading(column, it, it in concern.lenient, context) for it in targets]
                 readings.append(as_column(source, IGNORE, context, lenient=bool(source.filled)))
                 samples = dict.fromkeys(concern.samples or source.samples)
                 context.ask(source.place, f"{named} {concern.why}.", readings, samples, MATTERS)
@@ -65,9 +74,23 @@ def account_for_columns(tables: list[Table], people: People, context: Context) -
                 context.findings.pass_over(table.frame.sheet.place(column=source.header), HARMLESS)
                 if harmless in _TWO:
                     _check_identity(column, harmless, identities, context)
+                if harmless == BIRTH and column.role == "donor" and "donor_age" not in read:
+                    _ask_about_minors(column, context)
             else:
                 readings = [*_guesses(column, context), as_column(source, IGNORE, context)]
                 context.ask(source.place, f"{named} is not read.", readings, source.samples, OPEN)
+
+
+def _reading(column: LeftOver, target: str, lenient: bool, context: Context) -> Answer:
+    """Where only one column can be the target, the one that is read now gives way."""
+    answer, frame = as_column(column.source, target, context, lenient), column.table.frame
+    if target not in ("antibody", "cutoff", "patient_blood", "donor_blood"):
+        return answer
+    for index in (index for index, it in frame.meanings.items() if it.column == target):
+        other = context.mappings.selector(frame.sheet, frame.labels, index)
+        effect = f"{answer.effect}, in place of {quoted(frame.shown(index))}"
+        return replace(answer, effect=effect, column_map={**answer.column_map, other: IGNORE})
+    return answer
 
 
 def _harmless(column: LeftOver) -> str | None:
@@ -103,6 +126,24 @@ def _check_identity(
                 f"{role}'s, map {source.selector(context)!r} to ignore.",
                 table.frame.sheet.place(number, source.header),
             )
+
+
+def _ask_about_minors(column: LeftOver, context: Context) -> None:
+    """A birth date is not stored, so the rule against minors would never see it."""
+    frame, today = column.table.frame, date.today()
+    settings = context.stored.settings if context.stored else Settings()
+    latest = today - timedelta(settings.adult_age * 365.25)
+    young = {
+        cell
+        for cell in column.contents.cells
+        if (days := [it for order, it in dates.readings(cell).items() if order != "ymd"])
+        if all(latest < day <= today for day in days)
+    }
+    for number, cell in zip(frame.numbers, column.source.cells, strict=True) if young else ():
+        if cell in young and number not in frame.row_standings:
+            text = f"By this birth date the donor is under {settings.adult_age:g}."
+            readings = row_readings(frame, number, True, context)
+            context.ask(frame.sheet.place(number, column.source.header), text, readings)
 
 
 def _role_by_position(column: LeftOver, kind: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 from registry.intake import words
 from registry.intake.batch import UNREAD
 from registry.intake.cells import dates
-from registry.intake.cells.hla import read_locus, read_locus_antibodies
+from registry.intake.cells.hla import Shorthand, read_locus, read_locus_antibodies, read_shorthand
 from registry.intake.cells.numbers import MARKS, NumberReader
 from registry.intake.cells.readers import Reader, reader_for
 from registry.intake.columns import Column
@@ -19,7 +19,7 @@ from registry.intake.questions import Answer
 from registry.intake.sheets.sheet import Cell, column_letters, trimmed
 from registry.intake.tables.context import Context
 from registry.intake.tables.frame import Frame
-from registry.intake.tables.headers import Meaning
+from registry.intake.tables.headers import SHORTHAND, Meaning
 from registry.model.errors import Place
 from registry.model.ids import name_some
 from registry.model.spelling import option
@@ -34,10 +34,13 @@ _DESCRIPTIONS = {
     "flag": "yes rules out",
     "tick": "no or empty leaves out",
     "clearance": "no or empty blocks",
+    "range": "youngest and oldest donor",
     "typing": "HLA typings",
     "antibodies": "HLA antibodies",
 }
-_NOT_AN_ID = re.compile(r"(?i)[-–—?]+|n/a|none|null|nan|ndd|altruist(ic)?|\d[.,]\d+e\+\d+")
+NOT_AN_ID = re.compile(
+    r"(?i)[-–—?]+|n/a|none|null|nan|ndd|ndad|(altruist(ic)?|non.?directed)( donor)?|\d[.,]\d+e\+\d+"
+)
 _FREE = ("id", "name", "text", "key", "ids", "note")  # any word is a value here
 _MOST_WORDS_ASKED = 12
 # For each kind of column, what an unknown word may stand for. The last is the lenient reading.
@@ -130,7 +133,11 @@ def read_column(
         cell: value for cell, value in parsed.items() if value is not None and value is not UNREAD
     }
     _warn_of_unlikely(source, column, read, findings)
-    if not (source.meaning and source.meaning.locus) and column.kind not in ("note", "antigens"):
+    if not (source.meaning and source.meaning.locus) and column.kind not in (
+        "note",
+        "antigens",
+        "range",
+    ):
         emptied = [cell for cell, value in parsed.items() if value is None and str(cell).strip()]
         source.warn(emptied, "Read as empty", findings)
     return list(map(parsed.__getitem__, source.cells)), how
@@ -148,7 +155,7 @@ def _in_our_words(
     if of_this_column:
         return reader(ours)
     if column.kind in _FREE:
-        return reader(ours if not ours and _NOT_AN_ID.fullmatch(str(cell).strip()) else cell)
+        return reader(ours if not ours and NOT_AN_ID.fullmatch(str(cell).strip()) else cell)
     try:
         value = reader(ours)
     except Unreadable:
@@ -176,6 +183,20 @@ def _refuse_cells(
     """An unknown word is asked about once. Any other fault is reported for each row."""
     unknown = [cell for cell in refused if _is_a_word(cell, column)][:_MOST_WORDS_ASKED]
     asked: set[Cell] = set()
+    short = [cell for cell, error in refused.items() if isinstance(error, Shorthand)]
+    if short and context.findings.asks and column.kind in ("typing", "antibodies"):
+        effect = "a bare number is an antigen of the locus before it, so A2,24 is A2 and A24"
+        mapping = {source.selector(context): f"{column.name} {SHORTHAND}"}
+        place = source.frame.sheet.place(
+            source.frame.numbers[source.cells.index(short[0])], source.header
+        )
+        context.ask(
+            place,
+            refused[short[0]].problem,
+            [Answer("Read it as shorthand", effect, mapping)],
+            map(str, short),
+        )
+        asked.update(short)
     for number, cell in zip(source.frame.numbers, source.cells, strict=True):
         if cell not in refused or cell in asked:
             continue
@@ -215,6 +236,8 @@ def _reader(
     if meaning.locus:
         read = read_locus if column.kind == "typing" else read_locus_antibodies
         return partial(read, meaning.locus), f"HLA-{meaning.locus}, joined with the other loci"
+    if meaning.unit == SHORTHAND:
+        return partial(read_shorthand, column.kind == "antibodies"), "HLA, with each locus once"
     if column.kind == "date":
         return _date_reader(source, meaning.unit, context)
     if column.kind in ("number", "count"):
@@ -294,5 +317,5 @@ def _warn_of_unlikely(
         serials = [cell for cell in read if dates.is_serial(cell)]
         source.warn(serials, "Read as a spreadsheet's count of days since 1900", findings)
     elif column.kind == "id":
-        odd = [cell for cell, id in read.items() if _NOT_AN_ID.fullmatch(id)]
+        odd = [cell for cell, id in read.items() if NOT_AN_ID.fullmatch(id)]
         source.warn(odd, "Read as an id; leave the cell empty if there is nobody", findings)

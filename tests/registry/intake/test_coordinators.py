@@ -1,3 +1,6 @@
+import csv
+import io
+
 import pytest
 
 from registry.workflow.loading import Upload
@@ -20,7 +23,13 @@ def uploads(sheets, format):
     }
     if format == "xlsx":
         return [Upload("list.xlsx", xlsx(**rows))]
-    return [Upload(f"{name}.csv", text.replace("|", ";").encode()) for name, text in sheets.items()]
+    return [Upload(f"{name}.csv", as_csv(it)) for name, it in rows.items()]
+
+
+def as_csv(rows):
+    file = io.StringIO()
+    csv.writer(file, delimiter=";").writerows(rows)
+    return file.getvalue().encode()
 
 
 @pytest.mark.parametrize("format", ["xlsx", "csv"])
