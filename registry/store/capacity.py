@@ -30,7 +30,7 @@ def require_room(
     """Refuse a `write_pool` that would run for a while and then run out of memory."""
     gone = stored.edges.missing_from(edges) if stored else ()
     new = edges.missing_from(stored.edges) if stored else edges
-    unlinked, linked = changed_links(stored.pool if stored else None, pool)
+    unlinked, linked = changed_links(stored, pool, edges)
     numbers = np.isfinite(new.score).sum() + np.isfinite(new.success).sum()
     # A change is a person and an event, with a relationship from each.
     require_room_for(

@@ -6,7 +6,7 @@ for most links of a listed pool, which would otherwise be written twice.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,13 @@ from registry.store.database import Row, Transaction
 
 _EDGES_PER_QUERY = 50_000
 Links = Mapping[tuple[str, str], Link]
+
+
+@dataclass(frozen=True)
+class Stored:
+    pool: Pool
+    edges: Edges
+    revision: int
 
 
 def read_edges(
@@ -83,8 +90,8 @@ def write_edges(transaction: Transaction, pool: str, gone: Edges | None, new: Ed
         transaction.run("store/create-edges", pool=pool, pairs=new.pairs, rows=batch)
 
 
-def write_links(transaction: Transaction, before: Pool | None, after: Pool) -> None:
-    gone, new = changed_links(before, after)
+def write_links(transaction: Transaction, before: Stored | None, after: Pool, edges: Edges) -> None:
+    gone, new = changed_links(before, after, edges)
     if gone:
         transaction.run("store/delete-links", pool=after.name, rows=_by_donor(gone))
     position = {id: index for index, id in enumerate(after.pairs)}
@@ -99,20 +106,20 @@ def write_links(transaction: Transaction, before: Pool | None, after: Pool) -> N
         transaction.run("store/create-links", pool=after.name, pairs=list(position), rows=batch)
 
 
-def changed_links(before: Pool | None, after: Pool) -> tuple[Links, Links]:
+def changed_links(before: Stored | None, after: Pool, edges: Edges) -> tuple[Links, Links]:
     """The LINKED relationships to delete, and those to create."""
-    old, new = _stated(before) if before else {}, _stated(after)
+    old, new = _stated(before.pool, before.edges) if before else {}, _stated(after, edges)
     return (
         {key: link for key, link in old.items() if new.get(key) != link},
         {key: link for key, link in new.items() if old.get(key) != link},
     )
 
 
-def _stated(pool: Pool) -> Links:
-    """The links that could not be told from their edges."""
+def _stated(pool: Pool, edges: Edges) -> Links:
+    """The links that could not be told from their edges, or that the rules leave without one."""
     if pool.compatibility != LISTED:
         return pool.links
-    return {
+    stated = {
         key: link
         for key, link in pool.links.items()
         if not link.compatible
@@ -124,6 +131,21 @@ def _stated(pool: Pool) -> Links:
         # An edge to a donor's own patient may come from compatible_pair alone.
         or pool.donors[link.donor_id].patient_id == link.patient_id
     }
+    if len(stated) == len(pool.links) or _has_every_edge(pool, stated, edges):
+        return stated
+    present = set(edges.ends())
+    return {key: link for key, link in pool.links.items() if key in stated or key not in present}
+
+
+def _has_every_edge(pool: Pool, stated: Links, edges: Edges) -> bool:
+    """Every edge to another's patient has a link, so it is enough to count them."""
+    own = [edges.pair_index.get(pool.donors[id].patient_id or "", -1) for id in edges.donors]
+    to_others = np.count_nonzero(edges.pair != np.array(own, np.intp)[edges.donor])
+    besides = sum(
+        not link.compatible or pool.donors[donor].patient_id == patient
+        for (donor, patient), link in stated.items()
+    )
+    return bool(to_others == len(pool.links) - besides)
 
 
 def _by_donor(ends: Iterable[tuple[str, str]]) -> list[Row]:

@@ -3,7 +3,6 @@
 import json
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
@@ -28,6 +27,7 @@ from registry.model.records import record_from, values_of
 from registry.model.run import ExchangeChange
 from registry.model.spelling import command
 from registry.store.database import Database, Row, Transaction, lock_registry
+from registry.store.edges import Stored as Stored
 from registry.store.edges import read_edges, write_edges, write_links
 from registry.store.exchanges import as_change, write_exchanges
 from registry.store.history import append_events
@@ -36,13 +36,6 @@ from registry.store.joined import Joined
 Result = TypeVar("Result")
 _MOST_READS = 3
 _SECONDS_BEFORE_LOCKING = 1
-
-
-@dataclass(frozen=True)
-class Stored:
-    pool: Pool
-    edges: Edges
-    revision: int
 
 
 def revision_of(transaction: Transaction, name: str) -> int | None:
@@ -230,7 +223,7 @@ def write_pool(
     for kind, records in tables.items():
         if rows := [_properties(records[it.id], it) for it in changes if it.kind == kind]:
             transaction.run(f"store/write-{kind}s", pool=name, rows=rows)
-    write_links(transaction, stored.pool if stored else None, pool)
+    write_links(transaction, stored, pool, edges)
     if steps:
         write_exchanges(transaction, name, steps)
     holds = _held_events(was_held, held, changes) if amends is None and held != was_held else []

@@ -162,3 +162,23 @@ def test_neither_hospitals_next_sheet_undoes_a_transfer(registry, load, graft, s
     load(WHERE, *south, "P1,D1,A,B,South", replace=True, hospital="South")
     load(WHERE, *south, replace=True, hospital="South")
     assert statuses() == {"P1": "withdrawn", "D1": "withdrawn"}
+
+
+def test_a_listed_link_outlives_the_conflict_that_takes_its_edge(registry, load):
+    header = "patient_id,donor_id,patient_blood,donor_blood,donor_age"
+    load(header, "P1,D1,A,B,40", "P2,D2,B,A,40", "P3,D3,A,A,40", compatibility="listed")
+    load("patient_id,max_donor_age", "P3,30")
+    load("donor_id,patient_id,compatible,score", "D1,P2,yes,1", "D2,P1,yes,7", "D2,P3,yes,2")
+    links = registry.pool("k").links
+    assert len(links) == 3
+
+    def edges():
+        rows = registry.query("MATCH (d)-[:CAN_DONATE]->(p) RETURN d.id + p.id AS ends")
+        return sorted(row["ends"] for row in rows)
+
+    load("patient_id,patient_blood", "P1,O")
+    assert (registry.pool("k").links, edges()) == (links, ["D1P2"])
+    registry.put_pair("k", "P1", {"patient_blood": "A"})
+    registry.put_pair("k", "P3", {"max_donor_age": ""})
+    assert (registry.pool("k").links, edges()) == (links, ["D1P2", "D2P1", "D2P3"])
+    assert registry.query("MATCH ()-[link:LINKED]->() RETURN link") == []
