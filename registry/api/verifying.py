@@ -57,5 +57,7 @@ def _lost_someone(run: Run, pool: Pool) -> bool:
     """Whether a placeholder stands for someone on whose data the result depends."""
     if not (erased := [person for person in pool.everyone() if person.erased]):
         return False
-    in_play, details = pool.in_play(run.options.exclude).everyone(), json.dumps(run.details)
-    return any(person in in_play or json.dumps(person.id) in details for person in erased)
+    in_play = pool.in_play(run.options.exclude).everyone()
+    # A placeholder no longer says that it was an orphan, so the result must show who took part.
+    named = json.dumps([run.details, run.unmatched, [it.patients for it in run.exchanges]])
+    return any(person in in_play or json.dumps(person.id) in named for person in erased)

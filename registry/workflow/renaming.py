@@ -19,7 +19,7 @@ _LONGEST_ID = 200
 _OF_DONORS = {"donor", "donors", "closing_donor", "overdemanded_donors"}
 _OF_PAIRS = {"patient", "pair", "pairs", "unmatched", "require", "best", "left_order"}
 _OF_PAIRS |= {"helpers", "needed", "overdemanded", "competes_for"}
-_BY_PAIR = {"classes", "components", "probabilities", "types"}
+_BY_PAIR = {"classes", "components", "probabilities", "types", "matched_in_step"}
 _BY_HOSPITAL = {"hospitals", "hospital_capacity"}
 # What comes before an id in a sentence.
 _INTRODUCTIONS = ("pair ", "patient ", "donor ", "donor:", "to ", "from ", "and ", ": ", ", ")

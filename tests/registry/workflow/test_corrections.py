@@ -4,9 +4,11 @@ import re
 
 import pytest
 
+from registry import read_pool, solve
 from registry.matching.solve import run_mechanism
 from registry.model import ConflictError, UsageError
 from registry.model.mechanisms import MECHANISMS
+from registry.workflow.renaming import Renaming
 from tests.registry.workflow.backups import unpacked_backup
 from tests.shared import SAMPLES
 
@@ -88,6 +90,25 @@ def test_erasure_leaves_nothing_and_breaks_nothing(registry, sheet, load, graft,
     assert registry.verify(registry.match("k", "optimal")).replay == "identical"
     with pytest.raises(ConflictError, match="erased"):
         registry.set_status("k", "erased-1", "active")
+
+
+@pytest.mark.parametrize("mechanism", MECHANISMS)
+def test_no_mechanism_keeps_an_id_where_a_renaming_misses_it(mechanism):
+    files = ["liver.csv"] if mechanism == "liver" else ["kidney.csv", "hospitals.csv"]
+    pool = read_pool([SAMPLES / it for it in files])
+    more = {"optimal": {"alternatives": 1, "exclude": ["P3", "donor:D5b"], "require": ["P2"]}}
+    run = solve(pool, mechanism, seed=1, **more.get(mechanism, {}))
+    renaming = Renaming(*({id: id.lower() for id in it} for it in (pool.pairs, pool.donors)))
+    assert re.findall(r"\b[PDN]\d+b?\b", json.dumps(renaming.result(run.to_json(), pool))) == []
+
+
+def test_a_run_verifies_after_its_orphan_is_erased(registry, run):
+    registry.offer(run)
+    registry.outcome(run, 1, gave="dA", cancelled=True)
+    later = registry.match("k", "optimal")
+    assert "A" in later.unmatched
+    registry.erase("k", "A", "on request")
+    assert registry.verify(later).problems == ()
 
 
 def test_a_donor_who_has_the_patients_id_loses_it_too(registry, load, tmp_path):
