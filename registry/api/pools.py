@@ -217,8 +217,11 @@ def holding_for(confirm: bool, options: ReadOptions) -> Hold:
 
 
 def pair_rows(pool: Pool) -> list[Row]:
+    """`donors` keeps the place among the columns that it had in the first release."""
+    names = list(Pair.__dataclass_fields__)
+    places = dict.fromkeys([*names[: names.index("counted_in") + 1], "donors"])
     return [
-        row | {"donors": [donor.id for donor in pool.donors_of[row["id"]]]}
+        places | row | {"donors": [donor.id for donor in pool.donors_of[row["id"]]]}
         for row in people_rows(pool.pairs)
     ]
 

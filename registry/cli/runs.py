@@ -78,7 +78,7 @@ def verify(run: str, output_format: str) -> None:
     """
     found = connect().verify(run, progress_lines())
     if output_format != "table":
-        print_record(found.to_json() | {"verified": bool(found)}, output_format)
+        print_record(found.to_json(), output_format)
     elif found:
         erased = found.replay == "skipped" and found.differences
         echo(f"Run {run} verifies: {_UNEDITED if erased else _REPLAYS[found.replay]}")

@@ -40,7 +40,8 @@ def dangers_in(pool: Pool, run: Run, exchange: Exchange, holders: Holders) -> li
             problems = [*_unfit(checker, transplant), *_doubts(pool, people, holders)]
             if exchange.kind != DIRECT:
                 problems += checker.willing_to_swap(transplant, given)
-            found += [Danger(problem, *ends) for problem in problems]
+            if problems:
+                found.append(Danger(" ".join(problems), *ends))
     if exchange.closing_donor is not None and exchange.closing.status == OFFERED:
         closer = pool.donors[exchange.closing_donor]
         found += [Danger(it, closer.id) for it in _doubts(pool, [closer], holders)]

@@ -45,8 +45,8 @@ class Verification:
         return not self.problems
 
     def to_json(self) -> dict[str, Any]:
-        lists = {"problems": list(self.problems), "differences": list(self.differences)}
-        return {"run": self.run, "verified": bool(self), "replay": self.replay, **lists}
+        found = {"run": self.run, "replay": self.replay, "problems": list(self.problems)}
+        return found | {"verified": bool(self), "differences": list(self.differences)}
 
 
 def as_the_run_saw_it(run: Run, snapshot: Pool) -> Pool:

@@ -3,6 +3,7 @@
 import json
 import re
 from importlib import import_module
+from inspect import getclosurevars, isfunction
 from pathlib import Path
 
 import pytest
@@ -35,9 +36,9 @@ def test_its_json_keys_are_all_still_there(registry, graft):
 
 def test_its_csv_headers_keep_their_places(registry, graft):
     graft("samples .")
-    for line, header in zip(COMMANDS, PROMISES["csv"], strict=True):
-        now = graft(f"{line} --format csv").stdout.partition("\n")[0].split(",")
-        assert now[: len(header)] == header, line
+    before = dict(zip(COMMANDS, PROMISES["csv"], strict=True))
+    now = {line: graft(f"{line} --format csv").stdout.partition("\n")[0] for line in COMMANDS}
+    assert {line: now[line].split(",")[: len(before[line])] for line in COMMANDS} == before
 
 
 def test_its_flags_are_all_still_there():
@@ -49,7 +50,10 @@ def test_its_flags_are_all_still_there():
 @pytest.mark.parametrize("name", PROMISES["names"])
 def test_its_names_keep_their_attributes_and_keywords(name):
     module, attribute = name.split(":")
-    assert set(PROMISES["names"][name]) <= set(surface(getattr(import_module(module), attribute)))
+    thing = getattr(import_module(module), attribute)
+    # What `formerly` translates is in no signature.
+    former = getclosurevars(thing).nonlocals.get("renamed", ()) if isfunction(thing) else ()
+    assert set(PROMISES["names"][name]) <= {*surface(thing), *former}
 
 
 @pytest.mark.parametrize("name", PROMISES["methods"])

@@ -51,7 +51,9 @@ def test_every_mechanism_from_match_to_report(registry, graft, mechanism):
     flags = f"-m {mechanism} --seed 3" + " --period Q1" * (mechanism == "credit")
     graft("load --pool p", *files)
     matched = graft.json(f"match --pool p {flags}")
-    assert matched == graft.json("show r1") == graft.json(f"solve {flags}", *files) | {"run": "r1"}
+    solved = graft.json(f"solve {flags}", *files) | {"run": "r1"}
+    assert solved.pop("receipt") and solved.pop("unread") == []
+    assert matched == graft.json("show r1") == solved
     assert matched["seed"] == (3 if MECHANISMS[mechanism].random else None)
     assert f"{matched['transplants']} transplants" in graft("show r1").stdout
     rows = list(csv.DictReader(io.StringIO(graft("show r1 --format csv").stdout)))
