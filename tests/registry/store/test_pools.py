@@ -160,10 +160,10 @@ def test_match_takes_its_input_from_the_graph(registry, sheet):
 
 def test_a_newer_format_is_refused_untouched(registry):
     registry.load(SAMPLES / "liver.csv", "l")
-    registry.query("MATCH (r:Registry) SET r.format = 2", write=True)
+    registry.query("MATCH (r:Registry) SET r.format = 3", write=True)
     before = whole_graph(registry)
     try:
-        with pytest.raises(StoreError, match=r"format 2.*Upgrade"):
+        with pytest.raises(StoreError, match=r"format 3.*Upgrade"):
             Registry.connect()
         assert whole_graph(registry) == before
     finally:

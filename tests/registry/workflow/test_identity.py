@@ -90,17 +90,33 @@ def test_of_offers_that_race_in_two_pools_one_wins(registry, twice):
         ("MATCH (r:Run) SET r.created = r.created - duration('P1D')", "verify", "has created"),
         ("MATCH (r:Run) SET r.by = 'someone'", "verify", "has by"),
         ("MATCH (e:Exchange {number: 1}) SET e.status = 'cancelled'", "verify", "has status"),
-        ("MATCH (e:Exchange {number: 2}) SET e.status = 'done'", "verify", "proposed in the history",),
-        ("MATCH (e:Exchange) SET e.status = 'proposed', e.progress = null", "verify", "done in the",),
-        ("MATCH ()-[g:GIVES_TO {exchange: 1}]->() SET g.on = date('2020-01-01')", "verify", "has on",),
+        (
+            "MATCH (e:Exchange {number: 2}) SET e.status = 'done'",
+            "verify",
+            "proposed in the history",
+        ),
+        (
+            "MATCH (e:Exchange) SET e.status = 'proposed', e.progress = null",
+            "verify",
+            "done in the",
+        ),
+        (
+            "MATCH ()-[g:GIVES_TO {exchange: 1}]->() SET g.on = date('2020-01-01')",
+            "verify",
+            "has on",
+        ),
         ("MATCH (e:Event {change: 'outcome'}) SET e.by = 'someone'", "verify", "its author"),
         ("MATCH (e:Event {position: 3}) SET e.at = datetime()", "history", "its time"),
         ("MATCH (e:Event {position: 3}) SET e.cause = 'other'", "history", "its cause"),
         ("MATCH (e:Event {position: 3}) DETACH DELETE e", "history", "deleted: 3."),
         ("MATCH (e:Event {change: 'outcome'}) DETACH DELETE e", "history", "were deleted"),
-        ("MATCH (p:Pair {id: 'A'}) CREATE (:Event {pool: 'k'})-[:CONCERNS]->(p)", "history", "not part",),
+        (
+            "MATCH (p:Pair {id: 'A'}) CREATE (:Event {pool: 'k'})-[:CONCERNS]->(p)",
+            "history",
+            "not part",
+        ),
     ],
-)  # fmt: skip
+)
 def test_tampering_shows_and_no_rename_launders_it(registry, run, edit, check, said):
     def problems():
         found = registry.verify(run) if check == "verify" else registry.verify_history("k")

@@ -88,10 +88,13 @@ def test_the_rules_hold_through_a_year(registry, tmp_path_factory):
         ("MATCH ()-[g:GIVES_TO {run: 'r2'}]->() SET g.status = 'done'", "gives or receives twice"),
         ("MATCH (p:Pair {pool: 'south'}) SET p.status = 'offered'", "on two offers"),
         ("MATCH (h:Hospital) SET h.credits = 3", "opening balance"),
-        ("MATCH (e:Event {change: 'added'}) SET e.after = replace(e.after, 'active', 'donated')", "was donated when",),
+        (
+            "MATCH (e:Event {change: 'added'}) SET e.after = replace(e.after, 'active', 'donated')",
+            "was donated when",
+        ),
         ("MATCH (e:Event {cause: 'transfer'}) SET e.cause = 'load'", "put the hospital"),
     ],
-)  # fmt: skip
+)
 def test_the_rules_can_fail(registry, tmp_path, edit, found):
     Programme(registry, tmp_path).begin(Random(0))
     for pool in POOLS:
