@@ -45,7 +45,7 @@ def cycles_estimated(gives: Flags, longest: int) -> float:
             total += np.count_nonzero(further & lasts) / 3
             if longest >= 4:
                 total += float(further.sum(axis=0) @ gives[:size][:, lasts].sum(axis=1)) / 4
-    return float(total) * size / max(len(sample), 1)
+    return float(total * size / max(len(sample), 1))
 
 
 class Pricer:
