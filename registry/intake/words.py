@@ -93,13 +93,14 @@ def sense_of(text: str) -> Sense:
 def _sense(words: str) -> Sense:
     negation = _any_of("negation")
 
-    def is_negated(found: re.Match[str]) -> bool:
-        return re.search(rf"{negation}(?: \w+)? $", words[: found.start()]) is not None
+    def is_negated(found: re.Match[str], topic: str = "") -> bool:
+        denial = rf"(?:{negation}|awaiting|pending)" if topic == INCLUDING else negation
+        return re.search(rf"{denial}(?: \w+)? $", words[: found.start()]) is not None
 
     past = re.search(_any_of("earlier"), words)
     topics = (EXCLUDING, INCLUDING) if past else (ENDING, PAUSING, EXCLUDING, INCLUDING)
     senses = [
-        Sense(topic, (topic == INCLUDING) == is_negated(found))
+        Sense(topic, (topic == INCLUDING) == is_negated(found, topic))
         for topic in topics
         for found in re.finditer(_any_of(topic), words)
     ]

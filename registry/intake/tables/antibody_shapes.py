@@ -9,12 +9,14 @@ from registry.intake.cells.hla import with_locus
 from registry.intake.columns import ANTIBODIES, PAIRS
 from registry.intake.questions import Answer
 from registry.intake.sheets.sheet import Cell, Sheet, texts_of
+from registry.intake.tables.choices import EFFECTS
 from registry.intake.tables.contents import Contents, People
 from registry.intake.tables.context import Context
 from registry.intake.tables.frame import Frame, Label, Remark
 from registry.intake.tables.headers import SHAPE, Meaning, in_english, locus_in, recognise, role_in
 from registry.intake.tables.mappings import ANTIBODIES_ACROSS, ANTIBODIES_DOWN
 from registry.intake.tables.meanings import kind_of
+from registry.intake.tables.reading import Table
 from registry.intake.tables.reshaping import grid_header
 
 _OF_A_SERUM = ("cutoff", "serum_date")
@@ -47,6 +49,42 @@ def read_as_antibodies(frame: Frame) -> None:
                 meanings[index] = Meaning("antibody")
         frame.kind = kind_of(frame.names) or PAIRS
     _join_locus(frame)
+
+
+def ask_if_antibodies(tables: list[Table], context: Context) -> None:
+    """With no antibodies anywhere, HLA beside nothing but a patient's id may well be theirs."""
+    read = {name for table in tables for name in table.values}
+    stored = context.stored
+    if (
+        read & {"unacceptable_antigens", "antibody"}
+        or "donor_hla" not in read
+        or (stored and stored.has_antibodies)
+    ):
+        return
+    for frame in (it.frame for it in tables if it.values.keys() == {"patient_id", "patient_hla"}):
+        guesses = {
+            context.mappings.selector(frame.sheet, frame.labels, index): it.locus
+            for index, it in frame.meanings.items()
+            if it.column == "patient_hla" and not it.mapped
+            if not re.search(
+                "patient|typ", " ".join(in_english(f"{frame.sheet.title} {frame.labels[index]}"))
+            )
+        }
+        readings = [
+            Answer(
+                f"Read it as {name}",
+                EFFECTS[name],
+                {
+                    theirs: f"{short} {locus}" if locus else name
+                    for theirs, locus in guesses.items()
+                },
+                lenient=short == "patient",
+            )
+            for name, short in (("unacceptable_antigens", "antibodies"), ("patient_hla", "patient"))
+        ]
+        if guesses:
+            text = "The table does not say whether this HLA is a typing or antibodies."
+            context.ask(frame.sheet.place(frame.header_row), text, readings)
 
 
 def _join_locus(frame: Frame) -> None:

@@ -33,6 +33,8 @@ def add_beads(table: Table, context: Context) -> None:
                 fix = "Fill it in on every row." + " Write none for no antibodies." * bool(patient)
                 findings.fault(f"The row has no {lacking}.", fix, table.place(index, lacking))
             continue
+        if is_empty:
+            findings.warn("The row names no antibody.", table.place(index))
         if patient not in stated:
             stated[patient] = BeadRows(table.place(index, "patient_id"))
         if name == "none" or (call is False and mfi is None):

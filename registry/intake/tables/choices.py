@@ -22,6 +22,7 @@ EFFECTS = {
     "blocked_patients": "this donor cannot give to the patients named",
     "unacceptable_antigens": "they are the patient's antibodies, and rule out donors who have them",
     "acceptable_antigens": "they tested negative for this patient, and rule out nobody",
+    "unacceptable_antigens mentioned": "every antigen that it names counts as unacceptable",
     "donor_age_range": "donors outside the ages named cannot give to this patient",
     "mfi": "it is the bead's MFI; of several such columns, the highest counts",
     "bead_positive": "a positive bead counts whatever its MFI; with no MFI, the others do not",
@@ -38,7 +39,7 @@ _HELP = {column.name: column.help for column in reversed(COLUMNS)}
 def as_column(source: Source, target: str, context: Context, lenient: bool = False) -> Answer:
     meaning = recognise(target)
     name = meaning.column if meaning else target
-    effect = EFFECTS.get(name) or f"it is read as {name} ({_HELP[name]})"
+    effect = EFFECTS.get(target) or EFFECTS.get(name) or f"it is read as {name} ({_HELP[name]})"
     label = "Set it aside" if target == IGNORE else f"Read it as {target}"
     return Answer(label, effect, {source.selector(context): target}, lenient=lenient)
 

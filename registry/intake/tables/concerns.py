@@ -17,7 +17,14 @@ from registry.intake.faults import reads
 from registry.intake.tables.choices import flag_columns
 from registry.intake.tables.contents import Contents, People, hla_in, names_antigen
 from registry.intake.tables.frame import IDS
-from registry.intake.tables.headers import ROLES, in_english, locus_in, role_in, without_details
+from registry.intake.tables.headers import (
+    MENTIONED,
+    ROLES,
+    in_english,
+    locus_in,
+    role_in,
+    without_details,
+)
 from registry.intake.tables.likeness import resembles
 from registry.intake.tables.reading import Table
 from registry.intake.tables.values import Source
@@ -210,7 +217,8 @@ def _blood(column: LeftOver) -> Concern | None:
 def _other_blood(column: LeftOver) -> Concern | None:
     """A second column of blood groups, which may correct the first."""
     values, header = column.table.values, column.header
-    if "blood" not in in_english(header) or words.has_word("earlier", header):
+    is_named = "blood" in in_english(header) and not words.has_word("earlier", header)
+    if not (is_named and column.contents.is_blood):
         return None
     names = [name for name in _BLOOD if name in values and name.startswith(role_in(header))]
     groups = [reads(read_blood, cell) for cell in column.source.cells]
@@ -253,10 +261,15 @@ def _standing(column: LeftOver) -> Concern | None:
         if status in column.table.values:  # only one column can be the status
             return Concern("looks like status", flag_columns(source, Sense("", True), False, False))
         return Concern("looks like status", [status])
-    if not contents.texts or not column.header:
+    if not contents.texts or not column.header or words.has_word("elsewhere", column.header):
         return None
+    if "urgency" in column.header.lower() and "NT" in contents.texts:  # not transplantable
+        return Concern("may say who takes part", [status])
     marks = contents.is_flags or contents.is_dates
     if sense.topic == CROSSMATCH and "matched" not in column.header.lower():
+        is_own = "own" in in_english(column.header) and "compatible_pair" not in column.read
+        if is_own:
+            return None
         if marks and "outcome" not in column.header.lower():
             return Concern("gives a crossmatch, but names no other donor; list those as links")
     elif re.search("ompatib", column.header):  # with their own donor, which is why they are here
@@ -305,9 +318,15 @@ def _notes(column: LeftOver) -> Concern | None:
     rows = zip(map(str, column.source.cells if mentions else ()), listed, strict=False)
     news = [t for t, own in rows if t.strip() in mentions and hla_in(t) - hla_in(str(own))]
     if news:
-        return Concern("mentions HLA that is not in a column of its own", samples=news)
+        targets = [f"{ANTIBODY_LIST} {MENTIONED}"] * (ANTIBODY_LIST in column.table.values)
+        return Concern("mentions HLA that is not in a column of its own", targets, samples=news)
     if contents.stating_status:
         return Concern("speaks of a status", ["status_note"], samples=contents.stating_status)
+    others = (it for it in column.table.left_over if it is not column.source)
+    names = [str(n) for it in others if words.has_word("name", it.header) for n in it.filled]
+    against = contents.ruling_out[:200] if names else []
+    if against := [text for text in against if any(len(it) > 4 and it in text for it in names)]:
+        return Concern("rules something out, and names someone in the pool", samples=against)
     return None
 
 

@@ -19,7 +19,8 @@ _SEPARATORS = re.compile(r"[\s,;|/&+()\[\]:>→]+")
 _TOKEN = r"(?:HLA-)?(?:[AB]|[BC]w?|D[RQP](?:[AB][1345]?)?)\*?[0-9]{1,4}\b"
 # In a sentence, B12 may be a vitamin and A1 a blood group.
 _HLA_IN_TEXT = re.compile(
-    rf"(?i:\b(?:anti|DSA|antibod\w+|avoid|unacceptable))\W+(?:\w+\W+){{0,2}}?{_TOKEN}"
+    r"(?i:\b(?:anti|DSAs?|antibod\w+|abs?|avoid|unacceptable|react\w*|sensiti[sz]\w+|MFI)"
+    rf"\W+(?:\w+\W+){{0,2}}?{_TOKEN}|\b{_TOKEN}\W+(?:DSA|antibod\w+|abs?|MFI|pos\w*|unaccep\w+)\b)"
     rf"|\b(?:D[RQP]|[BC]w)[0-9]|\b(?:[ABC]|D[RQP][AB][1345])\*[0-9]|\b{_TOKEN}[ ,;]+{_TOKEN}"
 )
 _LIMIT_IN_TEXT = re.compile(
@@ -109,6 +110,7 @@ class Contents:
     def statuses(self) -> dict[str, str]:
         """The cells that are a status in words."""
         worded = (text for text in self.texts[:_SAMPLE] if yes_or_no(text) is None)
+        worded = (text for text in worded if text.lower() not in ("in", "out"))  # of a ward too
         return {text: status for text in worded if (status := reads(read_status, text))}
 
     @property
@@ -129,6 +131,8 @@ class Contents:
 
     @property
     def is_flags(self) -> bool:
+        if any(text.isdigit() and text not in ("0", "1") for text in self.texts[:_SAMPLE]):
+            return False
         short = (cell for cell in self.cells[:_SAMPLE] if len(str(cell)) < 16 and not is_date(cell))
         return self._mostly(reads(read_flag, cell) is not None for cell in short)
 
@@ -148,7 +152,7 @@ class Contents:
 
 
 def hla_in(text: str) -> set[str]:
-    return set(re.findall(rf"\b{_TOKEN}(?::[0-9]+)?", text.replace("HLA-", "")))
+    return set(re.findall(rf"(?i)\b{_TOKEN}(?::[0-9]+)?", text.upper().replace("HLA-", "")))
 
 
 def names_antigen(header: str) -> bool:

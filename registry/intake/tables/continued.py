@@ -1,5 +1,8 @@
 """Rows with no id, which go on from the row above."""
 
+from itertools import accumulate
+from operator import itemgetter
+
 from registry.intake.columns import ANTIBODIES, PAIRS
 from registry.intake.questions import Answer
 from registry.intake.sheets.sheet import Cell
@@ -9,7 +12,20 @@ from registry.intake.tables.headers import IGNORE, SHAPE
 from registry.intake.tables.mappings import ABOVE
 
 NO_ID = "no id"
+_DITTOS = {'"', "''", "”", "“", "〃", "ditto", "Ditto", "as above", "As above"}
 _LISTS = {"unacceptable_antigens", "patient_hla", "donor_hla"}
+
+
+def _fill_dittos(frame: Frame, ids: list[int]) -> None:
+    if any(not _DITTOS.isdisjoint(map(itemgetter(index), frame.rows)) for index in ids):
+        frame.rows = list(
+            accumulate(
+                frame.rows,
+                lambda above, row: [
+                    a if it in _DITTOS else it for a, it in zip(above, row, strict=True)
+                ],
+            )
+        )
 
 
 def join_continued(frame: Frame, kind: str, context: Context) -> bool:
@@ -17,6 +33,7 @@ def join_continued(frame: Frame, kind: str, context: Context) -> bool:
     ids = [index for index, it in frame.meanings.items() if it.column in IDS]
     if kind not in (PAIRS, ANTIBODIES) or not ids:
         return True
+    _fill_dittos(frame, ids)
     read = {i: it.column for i, it in frame.meanings.items() if it.column not in (IGNORE, SHAPE)}
 
     def goes_on(row: list[Cell]) -> bool:

@@ -13,6 +13,7 @@ from registry.intake.tables import margins
 from registry.intake.tables.antibody_shapes import (
     antibodies_across,
     antibodies_down,
+    ask_if_antibodies,
     read_as_antibodies,
 )
 from registry.intake.tables.beads import add_beads
@@ -53,6 +54,7 @@ def gather_tables(books: list[list[Sheet]], context: Context) -> list[Table]:
             margins.account_for_sheet(sheet, people, context)
     margins.account_for_names(tables, context)
     margins.account_for_lists(tables, context)
+    ask_if_antibodies(tables, context)
     faulty = {(fault.place.file, fault.place.sheet) for fault in context.findings.faults}
     for table in tables:
         # A column that is asked about may turn out to be the verdict.

@@ -10,7 +10,12 @@ from registry.intake.words import languages, plain, words_for, words_of
 
 IGNORE = "ignore"
 SHAPE = "shape"  # a column that has been used up in reshaping its table
-SHORTHAND = "shorthand"  # after a column of HLA: A2,24 is A2 and A24
+# After a column's name in a mapping: A2,24 is A2 and A24; every antigen in free text counts.
+SHORTHAND, MENTIONED = "shorthand", "mentioned"
+_MANNERS = {
+    SHORTHAND: ("unacceptable_antigens", "patient_hla", "donor_hla"),
+    MENTIONED: ("unacceptable_antigens",),
+}
 ROLES = ("patient", "donor")
 # These mean an id only when no clearer column does: "Patient" may as well hold names.
 WEAK = {
@@ -125,9 +130,9 @@ def locus_in(header: str) -> str:
 
 @lru_cache(maxsize=4096)
 def recognise(header: str) -> Meaning | None:
-    if header.lower().endswith(f" {SHORTHAND}") and (whole := recognise(header.rpartition(" ")[0])):
-        is_hla = _BY_NAME[whole.column].kind in ("typing", "antibodies") and not whole.locus
-        return whole._replace(unit=SHORTHAND) if is_hla else None
+    name, _, manner = header.lower().rpartition(" ")
+    if name in _MANNERS.get(manner, ()):
+        return Meaning(name, manner)
     date_hint = _DATE_HINT.search(plain(header))
     text = _YES_NO_HINT.sub(" ", _DATE_HINT.sub(" ", plain(header)))
     meaning = _by_spelling([word for word in words_of(text) if word not in _FILLERS])

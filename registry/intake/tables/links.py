@@ -160,6 +160,7 @@ def add_blocked_lists(table: Table, context: Context) -> None:
             continue
         known = context.donors() if own == "patient_id" else context.patients()
         owners = table.values.get(own) or repeat(None)
+        spelt = {id.casefold(): id for id in known}
         places: dict[Ends, Place] = {}
         for index, (text, owner) in enumerate(zip(table.values[name], owners, strict=False)):
             if text in (None, UNREAD) or owner is UNREAD:
@@ -169,6 +170,7 @@ def add_blocked_lists(table: Table, context: Context) -> None:
                 context.findings.fault(f"The row has {name} but no {own}.", "Give the id.", place)
                 continue
             for id in _ids_in(text, known):
+                id = id if id in known else spelt.get(id.casefold(), id)
                 places[(id, owner) if own == "patient_id" else (owner, id)] = place
         links = {ends: Link(*ends, compatible=False) for ends in places}
         stated = _ENDS | {"compatible"}

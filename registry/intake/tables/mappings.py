@@ -125,7 +125,9 @@ class Mappings:
             if ours is None and label.band:
                 bare = [label.band] * (exact(label.band) not in headers)
                 ours = self._find([f"{label.band}!", *bare], f"{label.band}!", final)
-                if ours and ours.lower() != IGNORE and recognise(f"{ours} {label.header}"):
+                if ours and STANDINGS.get(_word(ours), IGNORE) != IGNORE:
+                    ours = None  # it is a title, and speaks of the rows
+                elif ours and ours.lower() != IGNORE and recognise(f"{ours} {label.header}"):
                     ours = f"{ours} {label.header}"
                 elif ours and (meaning := recognise(ours)) and meaning.weak:
                     ours = None  # the band is the patient's, and this header is not one of ours

@@ -15,7 +15,14 @@ from registry.intake.tables.contents import Contents, People
 from registry.intake.tables.context import Context
 from registry.intake.tables.finding import is_help, is_notes
 from registry.intake.tables.frame import IDS, Frame, Label, Remark
-from registry.intake.tables.headers import IGNORE, ROLES, recognise, role_in, without_details
+from registry.intake.tables.headers import (
+    IGNORE,
+    ROLES,
+    in_english,
+    recognise,
+    role_in,
+    without_details,
+)
 from registry.intake.tables.mappings import BLOCKED, NAMED, READ
 from registry.intake.tables.mentions import apply_mentions, mention_readings
 from registry.intake.tables.reading import Table
@@ -171,7 +178,9 @@ def account_for_sheet(sheet: Sheet, people: People, context: Context) -> None:
     has_ids = any(
         len(it.texts) > 1 and re.search("[0-9]", it.texts[-1]) for it in columns if not it.is_blood
     )
-    typed = [it.texts[-1] for it in columns if it.is_blood and has_ids and not is_guide]
+    is_tally = len(sheet.rows) < 8 and any(map(_is_tally_word, texts_of(sheet.rows[0])))
+    typed = [it.texts[-1] for it in columns if it.is_blood and has_ids]
+    typed *= not (is_guide or is_tally)
     selector = context.mappings.sheet_selector(sheet)
     if named or hla or typed or speaks:
         why = "names people in the pool" if named else "may hold people's data"
@@ -192,6 +201,12 @@ def account_for_sheet(sheet: Sheet, people: People, context: Context) -> None:
         context.ask(sheet.place(), text, [as_standing(selector, IGNORE)], samples, OPEN)
         if not (is_notes(sheet) or sheet.hidden):
             context.findings.warn(text, sheet.place())
+
+
+def _is_tally_word(header: str) -> bool:
+    return (
+        words.has_word("total", header) or without_details(header) in ROLES or header in ("n", "N")
+    )
 
 
 def _by_letters(sheet: Sheet, columns: list[Contents], people: People) -> list[Answer]:
@@ -247,6 +262,14 @@ def _ask_for_ids(sheet: Sheet, context: Context, only_if_clinical: bool) -> bool
                 effect = f"it names the {role}, as in {quoted(cells.texts[0])}"
                 title = f"{label.header or column_letters(index)} is {role}_id"
                 readings.append(Answer(title, effect, {selector: f"{role}_id"}))
+    sure = [
+        it
+        for it in readings
+        if role_in(min(it.column_map)) and "id" in in_english(min(it.column_map))
+    ]
+    if sorted(ours for it in sure for ours in it.column_map.values()) == sorted(IDS):
+        both = {theirs: ours for it in sure for theirs, ours in it.column_map.items()}
+        readings = [Answer("Read both ids", "they name the patient and the donor", both)]
     text = "No table was found, since no header names patient_id or donor_id."
     if clinical:
         text = f"The header has {name_some(sorted(names[at]))}, but no column of ids."

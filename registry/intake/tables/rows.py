@@ -60,6 +60,7 @@ def _drop_remarks(frame: Frame, header: list[list[str]], context: Context) -> in
         and _stands_out(text, headers)
     }
     banners = {top for top, left, _, right in frame.sheet.merged if left <= first < right}
+    banners |= _headings_elsewhere(frame, min(ids, default=0))
     end = len(frame.rows)
     if not suspects and not banners:
         return end
@@ -87,6 +88,17 @@ def _drop_remarks(frame: Frame, header: list[list[str]], context: Context) -> in
         kept.append(index)
     frame.keep_rows(kept)
     return end
+
+
+def _headings_elsewhere(frame: Frame, id_column: int) -> set[int]:
+    """The rows with no id whose one cell, in whatever column, leaves people out."""
+    rows = zip(frame.numbers, frame.rows, strict=True)
+    return {
+        number
+        for number, row in rows
+        if len(row) <= id_column or row[id_column] == ""
+        if len(texts := set(texts_of(row)) - {""}) == 1 and words.sense_of(min(texts)).against
+    }
 
 
 def _is_help(filled: list[str]) -> bool:

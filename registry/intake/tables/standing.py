@@ -203,7 +203,7 @@ def _ask_about_marked_ids(frame: Frame, context: Context) -> None:
     """`R2 (on hold)`, or `R2*` over a footnote that leaves someone out."""
     has_footnote = any(words.sense_of(it.text).against for it in frame.remarks)
     for index, meaning in frame.meanings.items():
-        cells = {row[index] for row in frame.rows} if meaning.column in IDS else ()
+        cells = {row[index] for row in frame.rows} if meaning.column in (*IDS, "hospital") else ()
         marked = {
             cell
             for cell in cells
@@ -215,7 +215,7 @@ def _ask_about_marked_ids(frame: Frame, context: Context) -> None:
             if row[index] in marked and number not in frame.row_standings:
                 place, text = frame.sheet.place(number, frame.shown(index)), str(row[index])
                 readings = row_readings(frame, number, meaning.column == "donor_id", context)
-                context.ask(place, "The id has a mark that may leave them out.", readings, [text])
+                context.ask(place, "The cell has a mark that may leave them out.", readings, [text])
 
 
 def row_readings(frame: Frame, number: int, of_donor: bool, context: Context) -> list[Answer]:

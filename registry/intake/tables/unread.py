@@ -171,7 +171,12 @@ def _can_read(column: LeftOver, target: str) -> bool:
     meaning = recognise(target)
     assert meaning
     ours = BY_TABLE[column.table.kind].get(meaning.column)
-    if ours is None or meaning.locus or ours.kind not in ("typing", "antibodies", "blood"):
+    if (
+        ours is None
+        or meaning.locus
+        or meaning.unit
+        or ours.kind not in ("typing", "antibodies", "blood")
+    ):
         return ours is not None
     cells = column.contents.cells[:50]
     return not cells or any(reads(reader_for(ours), cell) for cell in cells)

@@ -4,14 +4,18 @@ import io
 import pytest
 
 from registry.workflow.loading import Upload
+from tests.registry.intake import coordinators, more_sheets
 from tests.registry.intake.books import xlsx
-from tests.registry.intake.coordinators import CASES
 from tests.registry.intake.following import outcomes, possible
 
+CASES = coordinators.CASES | more_sheets.CASES
 # An empty cell beside none counts as not tested, and a warning gives this advice.
 KEYWORDS = {
     "antibodies, old and new": {"value_map": {"Historical!": "none"}},
     "a previous donor": {"value_map": {"Previous donor HLA!": "none"}},
+    "desensitised": {"value_map": {"Delisted antigens!": "none", "Other specificities!": "none"}},
+    "one number in a column": {"value_map": {"Extra UA (A)!": "none"}},
+    "MatchIt": {"settings": {"mfi_cutoff": "1500"}},
     "Polish": {"strict": True},
 }
 
@@ -37,6 +41,6 @@ def as_csv(rows):
 def test_it_is_read_rightly_or_asked_about_and_no_advice_is_unsafe(name, format):
     allowed, sheets = CASES[name]
     found = [possible(it) for it in outcomes(uploads(sheets, format), KEYWORDS.get(name))]
-    assert allowed in found
+    assert (allowed in found) != (name in more_sheets.NEED_EDITING)
     if name != "Polish":  # where nothing says which of the two is the patient
         assert all(each <= allowed for each in found)
