@@ -1,12 +1,16 @@
 """Finding a few people, or a few runs, without reading a whole pool."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
-from registry.model import Link
+from registry.model import Exchange, Link, Pool
 from registry.model.ids import natural_order
 from registry.model.people import BLOOD_SUBTYPES
 from registry.store.database import Row, Transaction
+from registry.store.edges import read_edges
 from registry.store.pools import Stored, read_households, require_pool
+
+_EXCHANGES_PER_QUERY = 25
 
 
 def describe_pool(transaction: Transaction, pool: str) -> Row:
@@ -50,6 +54,27 @@ def patients_in_review(transaction: Transaction, pool: str, hospital: str) -> li
 def crossmatched_links(transaction: Transaction, pool: str, patients: Iterable[str]) -> list[Link]:
     rows = transaction.run("store/read-crossmatches", pool=pool, patients=list(patients))
     return [Link(**row) for row in rows]
+
+
+def read_exchanges(transaction: Transaction, pool: str, exchanges: Iterable[Exchange]) -> Pool:
+    """Their households, with the links within each exchange. It is for reading only.
+
+    Among everyone in a large plan there are far more links, which nothing here needs.
+    """
+    listed = list(exchanges)
+    people = read_named(transaction, pool, *_people_in(listed)).pool
+    links: dict[tuple[str, str], Link] = {}
+    for start in range(0, len(listed), _EXCHANGES_PER_QUERY):
+        pairs, donors = _people_in(listed[start : start + _EXCHANGES_PER_QUERY])
+        pairs &= people.pairs.keys()
+        donors |= {it.id for id in pairs for it in people.donors_of[id]}
+        links |= read_edges(transaction, people.among(pairs, donors), among=True)[0].links
+    return replace(people, links=links)
+
+
+def _people_in(exchanges: Sequence[Exchange]) -> tuple[set[str], set[str]]:
+    pairs = {id for exchange in exchanges for id in exchange.patients}
+    return pairs, {id for exchange in exchanges for id in exchange.states}
 
 
 def read_named(

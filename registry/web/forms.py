@@ -36,9 +36,10 @@ class Form(forms.Form):
         """The block ends at a refusal, and the form can be drawn again with all that was typed."""
         try:
             yield
-        except (ForbiddenError, StoreError):
-            raise
         except GraftError as error:
+            about_the_role = isinstance(error, ForbiddenError) and error.option is None
+            if about_the_role or isinstance(error, StoreError):
+                raise
             self.refuse(error)
 
     def refuse(self, error: GraftError) -> None:

@@ -17,6 +17,7 @@ from django.db.models import QuerySet
 
 from registry.api import Registry
 from registry.model import ConflictError, ForbiddenError, NotFoundError
+from registry.web import connection
 from registry.web.models import Account, Job
 
 WORKERS = max(2, (os.cpu_count() or 2) - 1)
@@ -33,12 +34,12 @@ def start_match(
 ) -> Job:
     registry.check_match(pool, mechanism, **options)
     job = Job(account=account, pool=pool, method="match", title=f"Match by {mechanism}")
-    return _start(job, registry, {**options, "pool": pool, "mechanism": mechanism}, api)
+    return _start(job, {**options, "pool": pool, "mechanism": mechanism}, api)
 
 
-def start_verify(account: Account, registry: Registry, pool: str, run: str) -> Job:
+def start_verify(account: Account, pool: str, run: str) -> Job:
     job = Job(account=account, pool=pool, method="verify", title=f"Verify {run}", run=run)
-    return _start(job, registry, {"run": run}, api=False)
+    return _start(job, {"run": run}, api=False)
 
 
 def visible_to(account: Account, registry: Registry) -> QuerySet[Job]:
@@ -84,18 +85,18 @@ def _identity(pid: int) -> str:
     return ""
 
 
-def _start(job: Job, registry: Registry, arguments: dict[str, Any], api: bool) -> Job:
+def _start(job: Job, arguments: dict[str, Any], api: bool) -> Job:
     if Job.objects.filter(account=job.account, status=Job.QUEUED).count() >= MOST_WAITING:
         raise ConflictError(f"You have {MOST_WAITING} jobs waiting. Stop some, or wait for them.")
-    job.server = _identity(os.getpid())
-    job.save()
     order = {
-        "address": asdict(registry.address),
+        "address": asdict(connection.shared().address),
         "actor": asdict(job.account.actor),
         "method": job.method,
         "arguments": arguments,
         "api": api,
     }
+    job.server = _identity(os.getpid())
+    job.save()
     _queue.submit(_look_after, job.id, json.dumps(order, default=str))
     return job
 

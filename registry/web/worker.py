@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from registry.api import Registry
-from registry.model import Actor, GraftError, StoppedError
+from registry.model import Actor, GraftError, StoppedError, StoreError
 from registry.model.spelling import spelt_by
 from registry.store.database import Address
 from registry.web.words import ApiSpelling, PageSpelling
@@ -43,6 +43,9 @@ def main() -> None:
             last = _work(order, progress, stop)
     except StoppedError:
         last = {"status": "stopped"}
+    except StoreError as error:
+        print(error, file=sys.stderr)  # its words name the server, and are for its operator
+        last = {"status": "failed", "message": "The database failed. See the server's log."}
     except GraftError as error:
         last = {"status": "failed", "message": str(error)}
     except MemoryError:

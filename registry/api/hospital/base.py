@@ -42,12 +42,7 @@ class AtAHospital:
     def _view_of_exchanges(
         self, transaction: Transaction, pool: str, exchanges: Iterable[Exchange]
     ) -> View:
-        listed = list(exchanges)
-        pairs = [id for exchange in listed for id in exchange.patients]
-        donors = [id for exchange in listed for id in exchange.states]
-        return View(
-            finding.read_named(transaction, pool, pairs, donors, with_edges=True).pool, self._actor
-        )
+        return View(finding.read_exchanges(transaction, pool, exchanges), self._actor)
 
     def _require_itself(self, hospital: str | None) -> None:
         if hospital not in (None, self._hospital):

@@ -71,10 +71,11 @@ def show_exchange(visit: Visit, run: str, number: int) -> HttpResponse:
 
 def _applies(visit: Visit, action: str, row: Row) -> bool:
     statuses = {it.get("status", PROPOSED) for it in row["transplants"]}
-    if action in ("accept", "decline"):
-        hospital, waiting = visit.account.hospital, yet_to_reply(row)
-        if action == "accept":
-            return hospital in waiting if hospital else bool(waiting)
+    hospital, waiting = visit.account.hospital, yet_to_reply(row)
+    if action == "accept":
+        return hospital in waiting if hospital else bool(waiting)
+    if action == "cancel" and hospital and row["hospitals"] != [hospital]:
+        return False
     if action == "repair":
         return row["status"] in (FAILED, CANCELLED)
     if action == "undo":

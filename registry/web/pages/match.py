@@ -115,7 +115,7 @@ def verification(visit: Visit, run: str) -> HttpResponse:
     visit.check_run(run, visit.registry.show(run).pool)
     if visit.request.method != "POST":
         return redirect(visit.url("run", run))
-    job = jobs.start_verify(visit.account, visit.registry, visit.pool, run)
+    job = jobs.start_verify(visit.account, visit.pool, run)
     return redirect(visit.url("job", job.id))
 
 

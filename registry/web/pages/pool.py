@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from django import forms
 from django.http import HttpResponse
 
-from registry.model import NotFoundError
+from registry.model import NotFoundError, Settings, UsageError
 from registry.model.settings import MEANINGS
 from registry.web.forms import Form
 from registry.web.pages.pager import Pager
@@ -71,9 +71,14 @@ def settings(visit: Visit) -> HttpResponse:
         how: Row = {"help_text": MEANINGS[name], "initial": as_text(value), "disabled": fixed}
         # With its first value beside it, only what this user changed is sent on.
         form.add(name, forms.CharField(required=False, show_hidden_initial=True, **how))
+    changed = {it: form.cleaned_data[it] for it in form.changed_data} if form.is_valid() else {}
+    for name, text in changed.items():
+        try:
+            Settings().with_values({name: text})
+        except UsageError as error:
+            form.add_error(name, str(error))
     if form.is_valid():
         with form.showing_refusals():
-            changed = {name: form.cleaned_data[name] for name in form.changed_data}
             visit.caution(update := visit.registry.change_settings(visit.pool, changed))
             edges = counted(update.edges, "possible transplant")
             return visit.done(f"Saved. The pool now has {edges}.", "settings")

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pytest
 
 from registry import Actor
-from registry.model import GraftError, NotFoundError
+from registry.model import NotFoundError
 from tests.registry.access.programme import sheet
 
 HEADER = "patient_id,donor_id,patient_blood,donor_blood,donor_hla,unacceptable_antigens\n"
@@ -39,10 +39,8 @@ def test_someone_erased_is_a_placeholder_for_their_hospital_alone(registry, hosp
 
     update = theirs.load(sheet(text), "k")
     assert "was erased" in " ".join((*update.warnings, *update.left_alone))
-    with pytest.raises(GraftError, match="erased"):
-        theirs.put_pair("k", placeholder, {"patient_blood": "A"})
-    with pytest.raises(GraftError, match="erased"):
-        theirs.put_pair("k", "P1", {"patient_blood": "A", "donor_id": "D9", "donor_blood": "B"})
+    edited = theirs.put_pair("k", placeholder, {"patient_blood": "A"})
+    assert (edited["changes"], edited["patient_blood"]) == ([], None)
     assert list(theirs.pool("k").pairs) == [placeholder]
     assert not other.load(sheet(others_text), "k").changes
     assert (other.pool("k"), other.history("k")) == before

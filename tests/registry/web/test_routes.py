@@ -21,9 +21,9 @@ TABLE = f"""
                                                            nob adm pro aud nor lab sou out
 GET    /healthz                                            200 200 200 200 200 200 200 200
 GET    /accounts/login/                                    200 302 302 302 302 302 302 302
-GET    /accounts/logout/                                   302 200 200 200 200 200 200 200
+GET    /accounts/logout/                                   in  200 200 200 200 200 200 200
 GET    /accounts/inactive/                                 200 200 200 200 200 200 200 200
-GET    /accounts/2fa/authenticate/                         in  in  in  in  in  in  in  in
+GET    /accounts/2fa/authenticate/                         in  302 302 302 302 302 302 302
 GET    /accounts/oidc/organisation/login/                  404 404 404 404 404 404 404 404
 GET    /accounts/oidc/organisation/login/callback/         404 404 404 404 404 404 404 404
 GET    /invitation/unknown                                 404 404 404 404 404 404 404 404
@@ -52,7 +52,7 @@ GET    /new-pool                                           in  403 200 403 403 4
 POST   /new-pool                        organ=kidney       in  403 200 403 403 403 403 200
 GET    /pools/p/overview                                   in  403 200 200 200 200 200 404
 GET    /pools/p/alerts                                     in  403 200 200 200 200 200 404
-POST   /pools/p/alerts                  confirm=N2         in  403 409 403 409 409 404 404
+POST   /pools/p/alerts                  confirm=N2         in  403 404 403 404 404 404 404
 GET    /pools/p/credits                                    in  403 200 200 200 200 200 404
 GET    /pools/p/settings                                   in  403 200 200 200 200 200 404
 POST   /pools/p/settings                adult_age=x        in  403 200 403 403 403 403 404
