@@ -54,11 +54,11 @@ def test_the_search_for_large_pools_is_exact_too(market, seed):
 def test_both_searches_agree_beyond_the_reach_of_brute_force():
     for seed in range(3):
         market, rng = draw_market(Setting(6, 10, "uniform", 3), default_rng(seed))
-        merits = set()
+        values = set()
         for most in 0, 10**6:
             with patch.object(programs, "MOST_PERTURBED", most):
-                merits.add(regularity(market, almost_regular(market, market.pairs, 3, rng)))
-        assert len(merits) == 1
+                values.add(regularity(market, almost_regular(market, market.pairs, 3, rng)))
+        assert len(values) == 1
 
 
 def test_a_pool_with_too_many_cycles_is_refused(monkeypatch):
