@@ -5,6 +5,7 @@ import stat
 import pytest
 
 from registry.model import ConflictError, DataError
+from registry.store.database import FORMAT
 from tests.servers import whole_graph, wipe
 from tests.shared import EXAMPLES, SAMPLES
 
@@ -73,10 +74,12 @@ def contains(whole, part):
     return whole == part
 
 
-def test_the_kept_backup_of_format_1_opens(registry):
-    """Never remake these two files: they stand for data that users already hold."""
-    registry.restore(EXAMPLES / "format-1" / "registry.graft")
-    expected = json.loads((EXAMPLES / "format-1" / "expected.json").read_text())
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_the_kept_backup_of_each_format_opens(registry, version):
+    """Never remake these files: they stand for data that users already hold."""
+    kept = EXAMPLES / f"format-{version}"
+    registry.restore(kept / "registry.graft")
+    expected = json.loads((kept / "expected.json").read_text())
     assert contains(what_users_see(registry), expected)
 
 
