@@ -12,7 +12,7 @@ from registry.cli.output import alarm, echo, format_option, print_json, warn
 from registry.cli.results import print_changes, print_exchanges, print_run
 from registry.model.changes import Change
 from registry.model.ids import name_some
-from registry.model.people import named
+from registry.model.people import DIED, named
 from registry.model.run import CAUSES, FAILED, PROPOSED
 from registry.model.spelling import command
 from registry.workflow.statuses import SETTABLE, still_waiting_for
@@ -196,7 +196,8 @@ def set_status(id: str, status: str, pool: str, reason: str | None, output_forma
     if output_format != "table":
         print_changes(changes, output_format)
     elif changes:
-        echo(f"{changes[0].kind.capitalize()} {changes[0].id} is now {status}.")
+        said = f"recorded as {status}" if status == DIED else status
+        echo(f"{changes[0].kind.capitalize()} {changes[0].id} is now {said}.")
         _print_statuses(changes[1:])
     else:
         echo(f"{id} was {status} already.")
