@@ -21,6 +21,8 @@ def _never_the_users_registry(tmp_path_factory):
             patch.delenv(name)
         patch.setenv("GRAFT_HOME", str(tmp_path_factory.mktemp("home")))
         patch.setenv("GRAFT_HEAP", "2g")
+        # Java's optimising compiler would take a whole core for most of these servers' lives.
+        patch.setenv("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
         yield
 
 

@@ -25,7 +25,7 @@ _GIVING_BACK = [
     "-XX:MinHeapFreeRatio=20",
     "-XX:MaxHeapFreeRatio=50",
 ]
-_NOT_A_CAUSE = ("\t", "Error: Could not create the Java", "Error: A fatal exception")
+_NOT_A_CAUSE = ("\t", "NOTE: Picked", "Error: Could not create the Java", "Error: A fatal")
 # Java's launcher reads arguments and argument files in the ANSI code page on Windows.
 _ARGUMENT_ENCODING = "mbcs" if sys.platform == "win32" else sys.getfilesystemencoding()
 
