@@ -41,8 +41,8 @@ print(100 * sum(check(*case)[0] != "clear" for case in cases) / len(cases))
 """
 
 
-def run_in(checkout: Path, program: str, argument: Path) -> list[float]:
-    command = [sys.executable, "-P", "-c", program, argument]
+def run_in(checkout: Path, program: str, *arguments: Path) -> list[float]:
+    command = [sys.executable, "-P", "-c", program, *arguments]
     output = run_command(command, {**os.environ, "PYTHONPATH": str(checkout)}).output
     return [float(word) for word in output.split()]
 

@@ -1,8 +1,11 @@
 """How reading grows with the rows, and what formatted empty rows cost.
 
-Run as `python -m benchmarks.reading`.
+python -m benchmarks.reading [--against CHECKOUT]
+
+With CHECKOUT, such as the last release, it times the same files in both versions instead.
 """
 
+import argparse
 import csv
 import json
 import lzma
@@ -17,11 +20,27 @@ from pathlib import Path
 import openpyxl
 from openpyxl.styles import PatternFill
 
-from benchmarks.harness import PUBLIC_POOLS, print_table, run_command, seconds, verdict
+from benchmarks.crossmatch import HERE, run_in
+from benchmarks.harness import (
+    PUBLIC_POOLS,
+    compile_source,
+    print_table,
+    run_command,
+    seconds,
+    verdict,
+)
 from registry.intake import read_pool
 
 Work = Callable[[], object]
 
+_READ = """
+import sys, time
+from registry.intake import read_pool
+while time.process_time() < 1.5:
+    start = time.process_time()
+    read_pool(sys.argv[1:], "benchmark")
+    print(time.process_time() - start)
+"""
 LAST_ROW = 1_048_576
 LOCI = {"A": (1, 2, 3, 11, 24, 26, 68), "B": (7, 8, 18, 27, 35, 44, 51), "DR": (1, 4, 7, 11, 15)}
 HEADER = (
@@ -48,6 +67,22 @@ def write_csv(path: Path, rows: Iterator[tuple[object, ...]]) -> Path:
     with path.open("w", newline="") as file:
         csv.writer(file).writerows(rows)
     return path
+
+
+def write_links(path: Path) -> Path:
+    rows = ((f"D{d}", f"P{p}", (d * p) % 100) for d in range(1000) for p in range(1000))
+    return write_csv(path, iter([("donor_id", "patient_id", "score"), *rows]))
+
+
+def with_unread_columns(count: int) -> Iterator[tuple[object, ...]]:
+    """What a real sheet has besides. Each such column must be looked through."""
+    rng, rows = random.Random(count), typed_pairs(count)
+    yield *next(rows), "Name", "Date of birth", "Sex", "Notes"
+    for row in rows:
+        name = " ".join("".join(rng.choices("aeioulmnrst", k=6)).title() for _ in range(2))
+        born = date(1950, 1, 1) + timedelta(rng.randrange(18_000))
+        note = rng.choice(("", "", f"seen in clinic on {rng.randint(1, 28)} May, with {name}"))
+        yield *row, name, born, rng.choice("FM"), note
 
 
 def write_workbook(path: Path, count: int, formatted: bool = False) -> Path:
@@ -104,8 +139,7 @@ def measurements(folder: Path) -> Iterator[list[object]]:
     title = "3,000 rows, a formatted cell stored in each of a million rows, against tidy"
     yield compared(title, reading(written), reading(tidy), 1.1)
 
-    gifts = ((f"D{d}", f"P{p}", (d * p) % 100) for d in range(1000) for p in range(1000))
-    links = write_csv(folder / "links.csv", iter([("donor_id", "patient_id", "score"), *gifts]))
+    links = write_links(folder / "links.csv")
     yield compared(
         "A million links, against splitting them with csv.reader",
         reading(large, links),
@@ -121,7 +155,42 @@ def measurements(folder: Path) -> Iterator[list[object]]:
         )
 
 
+def against(other: Path, folder: Path) -> Iterator[list[object]]:
+    """Each checkout reads in processes of its own, in turns. The least CPU time counts."""
+    pairs, tidy = write_csv(folder / "a.csv", typed_pairs(3000)), folder / "a.xlsx"
+    cases = {
+        "CSV, 3,000 rows": [pairs],
+        "CSV, with four unread columns": [write_csv(folder / "b.csv", with_unread_columns(3000))],
+        ".xlsx, 3,000 rows": [write_workbook(tidy, 3000)],
+        ".xlsx, a million formatted rows": [with_every_row_written(tidy, folder / "b.xlsx", 3000)],
+        "A million links": [pairs, write_links(folder / "links.csv")],
+        "uk2000.json.xz": [PUBLIC_POOLS / "uk2000.json.xz"],
+    }
+    for title, paths in cases.items():
+        if all(map(Path.is_file, paths)):
+            turns = [[run_in(it, _READ, *paths) for it in (HERE, other)] for _ in range(3)]
+            ours, theirs = (min(min(it[side]) for it in turns) for side in (0, 1))
+            first, before = (min(it[side][0] for it in turns) for side in (0, 1))
+            ratio = ours / theirs
+            yield [
+                title,
+                f"{ours:.3f} s",
+                f"{theirs:.3f} s",
+                ratio,
+                verdict(ratio <= 1.3),
+                first / before,
+            ]
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT")
+    if other := parser.parse_args().against:
+        compile_source()
+        with tempfile.TemporaryDirectory() as folder:
+            columns = "Reading", "Time", "Other checkout", "Ratio", "Target: 1.3", "At first read"
+            print_table(columns, against(other, Path(folder)))
+        return
     # First, since a child's peak counts what this process held when it started the child.
     peak = None
     if (graph := PUBLIC_POOLS / "uk2000.json.xz").is_file():

@@ -1,7 +1,7 @@
 """What every step of reading the tables of one load has at hand."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from registry.intake.batch import Batch
 from registry.intake.faults import Findings
@@ -19,6 +19,7 @@ class Context:
     batch: Batch
     findings: Findings
     stored: Pool | None
+    main_files: set[str] = field(default_factory=set)  # whose names say nothing of their rows
 
     @property
     def is_listed(self) -> bool:

@@ -17,6 +17,8 @@ _LISTS = {"unacceptable_antigens", "patient_hla", "donor_hla"}
 
 
 def _fill_dittos(frame: Frame, ids: list[int]) -> None:
+    """Under our own headers, as in an export, a quotation mark is somebody's id."""
+    ids = [index for index in ids if frame.labels[index].header not in IDS]
     if any(not _DITTOS.isdisjoint(map(itemgetter(index), frame.rows)) for index in ids):
         frame.rows = list(
             accumulate(

@@ -30,7 +30,12 @@ from registry.intake.tables.records import add_hospitals, add_named, add_people
 from registry.intake.tables.reshaping import as_grid, by_role
 from registry.intake.tables.second_donors import by_donor
 from registry.intake.tables.splitting import tables_of
-from registry.intake.tables.standing import apply_standings, is_doubtful, settle_kind
+from registry.intake.tables.standing import (
+    apply_standings,
+    find_main_files,
+    is_doubtful,
+    settle_kind,
+)
 from registry.intake.tables.unread import account_for_columns
 from registry.model.errors import Place
 from registry.model.pool import Pool
@@ -42,6 +47,7 @@ _READING_SETTINGS = ("cpra_unit", "date_order", "decimal")
 def gather_tables(books: list[list[Sheet]], context: Context) -> list[Table]:
     """Every filled cell is read, or set aside, or asked about."""
     frames, others = _find_frames(books, context)
+    find_main_files(frames, context)
     tables = read_frames(frames, context)
     if others or any(it.remarks or it.sheet.comments for it in frames) or _has_left_over(tables):
         people = People(context.patients(), context.donors().keys())
@@ -129,7 +135,7 @@ def read_frames(frames: list[Frame], context: Context) -> list[Table]:
     for frame in frames:
         settle_kind(frame, context)
     _settle_tables_of_ids(of_kind(IDS_ONLY), of_kind(PAIRS), context)
-    for frame in sorted(of_kind(PAIRS), key=is_doubtful):
+    for frame in sorted(of_kind(PAIRS), key=lambda it: is_doubtful(it, context)):
         if table := read(frame, PAIRS):
             add_people(table, context)
     for table in tables:
@@ -175,7 +181,7 @@ def _find_owners(frames: list[Frame]) -> None:
 
 def _settle_tables_of_ids(frames: list[Frame], of_people: list[Frame], context: Context) -> None:
     """Choose which table of nothing but ids, if any, says who is whose donor."""
-    frames = [frame for frame in frames if not is_doubtful(frame)]
+    frames = [frame for frame in frames if not is_doubtful(frame, context)]
     if not (context.batch.lists_people or of_people):
         # The faults are reported when each table is read as what it turns out to be.
         quiet = replace(context, findings=Findings())

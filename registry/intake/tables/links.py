@@ -119,7 +119,7 @@ def ask_for_verdict(table: Table, context: Context) -> None:
     frame, values = table.frame, table.values
     if values.keys() & {"blocked", "cleared"} or not frame.numbers:
         return
-    of_tests = sense_of_name(frame.sheet)[1] == words.Sense(words.CROSSMATCH, None)
+    of_tests = sense_of_name(frame.sheet, context)[1] == words.Sense(words.CROSSMATCH, None)
     bare = values.keys() <= _ENDS and (of_tests or not context.is_listed)
     rows = range(len(frame.numbers)) if bare else _rows_with_only_a_reason(table)
     row = next((i for i in rows if frame.numbers[i] not in frame.row_standings), None)

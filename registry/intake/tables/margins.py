@@ -98,7 +98,7 @@ def account_for_names(tables: list[Table], context: Context) -> None:
                 alike[sheet.file, table.kind, ids, frozenset(has)][sheet.name] = table
     for table in (it for group in alike.values() if len(group) > 1 for it in group.values()):
         sheet = table.frame.sheet
-        is_explained = context.mappings.about_sheet(sheet) or sense_of_name(sheet)[1].topic
+        is_explained = context.mappings.about_sheet(sheet) or sense_of_name(sheet, context)[1].topic
         if not (is_explained or _says_nothing(sheet.title, _hospitals(context) | {"links"})):
             selector = context.mappings.sheet_selector(sheet)
             targets = [PAUSED, WITHDRAWN, READ] if table.kind == PAIRS else [BLOCKED, READ]
@@ -170,7 +170,7 @@ def account_for_sheet(sheet: Sheet, people: People, context: Context) -> None:
     if _ask_for_ids(sheet, context, only_if_clinical=True):
         return
     columns = [Contents(dict.fromkeys(cells)) for cells in zip_longest(*sheet.rows, fillvalue="")]
-    speaks = sense_of_name(sheet)[1].against
+    speaks = sense_of_name(sheet, context)[1].against
     is_guide = is_help(sheet) or str(sheet.rows[0][0]).startswith(_TEMPLATE_NOTES)
     named = [t for it in columns for t in it.texts if people.named_in(t, bool(speaks))]
     hla = [text for it in columns for text in it.mentions_hla] * (not is_guide)

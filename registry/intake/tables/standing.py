@@ -14,7 +14,7 @@ from registry.intake.tables.context import Context
 from registry.intake.tables.frame import IDS, IDS_ONLY, Frame, Remark
 from registry.intake.tables.headers import IGNORE, ROLES, without_details
 from registry.intake.tables.mappings import BLOCKED, COMPATIBLE, NAMED, READ, SHAPES
-from registry.intake.words import CROSSMATCH, ENDING, EXCLUDING, PAUSING, Sense
+from registry.intake.words import CROSSMATCH, ENDING, EXCLUDING, INCLUDING, PAUSING, Sense
 from registry.model.errors import Place
 from registry.model.people import PAUSED, WITHDRAWN
 
@@ -30,6 +30,7 @@ _EFFECTS = {
     READ: "its rows are read like any others, and rule out nobody",
     IGNORE: "it is set aside, and what it says is lost",
 }
+_OF_ANY_TABLE = {*ROLES, "pair", "pairs", "on", "links", "positive", "results", "already"}
 _SET_APART = re.compile(r"old|former|history|done|completed?|matched|pending|past|gone|out")
 
 
@@ -40,18 +41,46 @@ def as_standing(selector: str, target: str, lenient: bool = False) -> Answer:
     return Answer(label, _EFFECTS[target], {selector: target}, lenient=lenient)
 
 
-def sense_of_name(sheet: Sheet) -> tuple[str, Sense]:
+def find_main_files(frames: list[Frame], context: Context) -> None:
+    """A name such as closed.csv sets a file's people apart only from others: those of another
+    file, or those of the stored pool if it adds to them. An export's other files go with it."""
+    listing = [it for it in frames if it.kind == PAIRS]
+    listing = listing or [it for it in frames if it.kind == IDS_ONLY and not context.stored][:1]
+    if len({frame.sheet.file for frame in listing}) != 1:
+        return
+    sheet, known = listing[0].sheet, {"", *context.patients(), *context.donors()}
+    ids = (
+        str(row[index]).strip()
+        for frame in listing
+        for index, meaning in frame.meanings.items()
+        if meaning.column in IDS
+        for row in frame.rows
+    )
+    name, sense = sense_of_name(sheet, context)
+    if sense.against and len(known) > 1 and not known.issuperset(ids):
+        return
+    family = sheet.file.removesuffix(PurePath(sheet.file).suffix) + "."
+    context.main_files |= {it.sheet.file for it in frames if f"{it.sheet.file}.".startswith(family)}
+    is_unexplained = name != sheet.name and not context.mappings.about_sheet(sheet)
+    if is_unexplained and words.states_status(name):
+        context.findings.warn("The file's name leaves nobody out.", Place(sheet.file))
+
+
+def sense_of_name(sheet: Sheet, context: Context) -> tuple[str, Sense]:
     """A file's name counts only if it says nothing else, since it may be about anything."""
-    stem = PurePath(sheet.file).stem * sheet.is_alone
+    stem = PurePath(sheet.file).stem * (sheet.is_alone and sheet.file not in context.main_files)
     for name in filter(None, [sheet.name, stem]):
-        rest = words.without(name, PAUSING, ENDING, EXCLUDING, CROSSMATCH, "negation")
-        plain = set(without_details(" ".join(rest)).split())
-        plain -= {*ROLES, "pair", "pairs", "on", "links", "positive", "results"}
-        if len(plain) == 1 and _SET_APART.fullmatch(min(plain)):
+        if _SET_APART.fullmatch(_gist(name)):
             return name, Sense(PAUSING, True)
-        if words.sense_of(name).topic and (name == sheet.name or not plain):
+        rest = _gist(name, PAUSING, ENDING, EXCLUDING, INCLUDING, CROSSMATCH, "negation")
+        if words.sense_of(name).topic and (name == sheet.name or not rest):
             return name, words.sense_of(name)
     return sheet.title, Sense()
+
+
+def _gist(name: str, *topics: str) -> str:
+    rest = without_details(" ".join(words.without(name, "filler", *topics))).split()
+    return " ".join(word for word in rest if word not in _OF_ANY_TABLE)
 
 
 def heading_sense(frame: Frame, remark: Remark) -> Sense:
@@ -60,9 +89,10 @@ def heading_sense(frame: Frame, remark: Remark) -> Sense:
     return words.sense_of(remark.text) if has_rows else Sense()
 
 
-def is_doubtful(frame: Frame) -> bool:
+def is_doubtful(frame: Frame, context: Context) -> bool:
     """Whether to read it only after the plain tables, which tell who is whose donor."""
-    senses = [sense_of_name(frame.sheet)[1], *(heading_sense(frame, it) for it in frame.remarks)]
+    senses = [heading_sense(frame, it) for it in frame.remarks]
+    senses.append(sense_of_name(frame.sheet, context)[1])
     return frame.sheet.hidden or any(sense.against for sense in senses)
 
 
@@ -84,7 +114,7 @@ def apply_standings(frame: Frame, kind: str, context: Context) -> bool:
     asked = len(context.findings.faults)
     whole = mappings.about_sheet(sheet)
     selector = mappings.sheet_selector
-    name, sense = sense_of_name(sheet)
+    name, sense = sense_of_name(sheet, context)
     if whole is None and sheet.hidden:
         text = "The sheet is hidden, yet holds a table, which may be out of date."
         choices = standings_for(frame, kind, Sense(EXCLUDING, True), selector(sheet), context)

@@ -46,7 +46,8 @@ _DESCRIPTIONS = {
     "antibodies": "HLA antibodies",
 }
 NOT_AN_ID = re.compile(
-    r"(?i)[-–—?]+|n/a|none|null|nan|ndd|ndad|(altruist(ic)?|non.?directed)( donor)?|\d[.,]\d+e\+\d+"
+    r"(?i)[-–—?\"〃]+|n/a|none|null|nan|ndd|ndad|(altruist(ic)?|non.?directed)( donor)?"
+    r"|\d[.,]\d+e\+\d+"
 )
 _FREE = ("id", "name", "text", "key", "ids", "note")  # any word is a value here
 _MOST_WORDS_ASKED = 12

@@ -76,7 +76,7 @@ def test_the_smallest_lobe_that_serves_and_spares_the_donor(left, right, pair, l
 
 
 @given(pools())
-def test_the_edges_are_the_gifts_that_the_judge_allows(pool):
+def test_the_edges_are_the_transplants_that_the_judge_allows(pool):
     judge, edges = Judge(pool), build_edges(pool)
     verdicts = {(d, p): judge.verdict(d, p) for d in pool.donors for p in pool.pairs}
     assert {

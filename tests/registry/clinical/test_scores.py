@@ -13,7 +13,7 @@ OWN = "A1 A24 B7 B62 DR1 DR15"
 
 
 def score(rule, pair, donor_hla=None, own_bloods=("O",), link_score=None, as_of=TODAY):
-    """The score of a non-directed donor's gift, on which both functions must agree."""
+    """The score of a non-directed donor's transplant, on which both functions must agree."""
     donors = [Donor(f"D{n}", pair.id, donor_blood=blood) for n, blood in enumerate(own_bloods)]
     donors.append(Donor("N", donor_hla=donor_hla))
     links = [Link("N", pair.id, True, link_score)]

@@ -301,3 +301,14 @@ def test_the_receipt(read):
         "Columns that are not stored: 'Name'.",
     )
     assert any("t2.csv: There is a header, but no row" in it for it in intake.warnings)
+
+
+@pytest.mark.parametrize("name", ["closed", "old", "on hold", "matched", "withdrawn pairs"])
+def test_a_files_name_sets_its_people_apart_only_from_others(read, name):
+    file, others = (f"{name}.csv", PAIRS), ("pairs.csv", f"{HEAD}\nP3,D3,A,B\n")
+    links = (f"{name}.links.csv", "donor_id,patient_id,score\nD1,P2,3\n")
+    pool = read(file, links, strict=True).pool
+    assert (len(pool.pairs), len(pool.links), left_out(pool)) == (2, 1, {})
+    assert read(file, stored=pool).pool == pool
+    assert "paused" in offered(read, file, others)
+    assert "paused" in offered(read, file, stored=read(others).pool)
