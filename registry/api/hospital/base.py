@@ -58,7 +58,10 @@ def pool_wide_id(view: View, typed: str) -> str:
 
 @contextmanager
 def own_words(view: View) -> Iterator[None]:
-    """A refusal that names someone else of these households is replaced by one that names none."""
+    """A refusal that names someone else of these households is replaced by one that names none.
+
+    Typed ids are looked up before it, or the replacement would tell which of them exist.
+    """
     try:
         yield
     except (ConflictError, NotFoundError, UsageError) as error:

@@ -113,7 +113,8 @@ class OwnExchanges(AtAHospital):
 
         def act(whole: Operations, view: View, offered: Exchange) -> Settled:
             donor = None if decline is None else _donor_in(view, offered, decline, "decline")
-            return whole.reply(run, exchange, self._hospital, accept, donor, cause, reason)
+            with own_words(view):
+                return whole.reply(run, exchange, self._hospital, accept, donor, cause, reason)
 
         return self._act_on(run, exchange, act)
 
@@ -138,21 +139,25 @@ class OwnExchanges(AtAHospital):
 
         def act(whole: Operations, view: View, offered: Exchange) -> Settled:
             _require_own_operations(view, offered, done or done_before, cancelled)
-            return whole.outcome(
-                run,
-                exchange,
-                done=done,
-                gave=[_donor_in(view, offered, it, "gave") for it in givers],
-                failed=[_donor_in(view, offered, it, "failed") for it in failures],
-                cancelled=cancelled,
-                on=on,
-                temporary=temporary,
-                cause=cause,
-                reason=reason,
-                done_before=done_before,
-                bridge=None if bridge is None else _own_donor(view, bridge),
-                dry_run=dry_run,
-            )
+            made = [_donor_in(view, offered, it, "gave") for it in givers]
+            lost = [_donor_in(view, offered, it, "failed") for it in failures]
+            kept = None if bridge is None else _own_donor(view, bridge)
+            with own_words(view):
+                return whole.outcome(
+                    run,
+                    exchange,
+                    done=done,
+                    gave=made,
+                    failed=lost,
+                    cancelled=cancelled,
+                    on=on,
+                    temporary=temporary,
+                    cause=cause,
+                    reason=reason,
+                    done_before=done_before,
+                    bridge=kept,
+                    dry_run=dry_run,
+                )
 
         return self._act_on(run, exchange, act)
 
@@ -171,8 +176,7 @@ class OwnExchanges(AtAHospital):
                     f"It has: {name_some(map(str, own))}."
                 )
             view = self._view_of_exchanges(transaction, pool, [own[number]])
-            with own_words(view):
-                settled = act(whole, view, own[number])
+            settled = act(whole, view, own[number])
             told = replace(own[number], dangers=settled.dangers)
             return replace(
                 settled,

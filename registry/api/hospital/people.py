@@ -187,8 +187,9 @@ class OwnPeople(OwnExchanges):
     ) -> tuple[Change, ...]:
         def work(whole: Operations, transaction: Transaction) -> tuple[Change, ...]:
             view = view_of(transaction, pool, id)
+            own = pool_wide_id(view, id)
             with own_words(view):
-                changes = whole.set_status(pool, pool_wide_id(view, id), status, reason)
+                changes = whole.set_status(pool, own, status, reason)
             touched = view_of(transaction, pool, *(change.id for change in changes))
             return own_changes(touched, changes)
 

@@ -182,7 +182,8 @@ def test_a_hospital_neither_sees_nor_changes_what_is_anothers(registry, graft, r
 
 
 def test_an_id_or_a_run_of_anothers_is_refused_in_the_words_of_one_that_does_not_exist(registry):
-    north = two_hospitals(registry).north
+    world = two_hospitals(registry)
+    north, shared = world.north, ("r1", world.shared)
     links = "donor_id,patient_id,compatible,reason\n{},{},no,x\n".format
     for ask, theirs, nobodys in [
         (lambda it: north.person("k", it), "hushP2", "hushP7"),
@@ -192,6 +193,9 @@ def test_an_id_or_a_run_of_anothers_is_refused_in_the_words_of_one_that_does_not
         (lambda it: north.explain("r1", it), "hushP2", "hushP7"),
         (lambda it: north.load(sheet(links("D1", it)), "k"), "hushP5", "hushP7"),
         (lambda it: north.load(sheet(links(it, "P2")), "k"), "hushD5", "hushD7"),
+        (lambda it: north.outcome(*shared, gave="D1", bridge=it), "South/D1", "South/D7"),
+        (lambda it: north.outcome(*shared, gave=it), "hushD2", "hushD7"),
+        (lambda it: north.confirm_round("k", "Q1", leave_out=it), "hushP2", "hushP7"),
         (north.show, "r2", "r7"),
         (lambda it: north.outcome(it, 1, done=True), "r3", "r7"),
     ]:

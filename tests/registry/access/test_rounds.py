@@ -47,11 +47,11 @@ def test_a_match_sees_only_those_confirmed(registry, hospitals, mechanism):
 def test_each_hospital_sees_its_own_part_under_its_own_ids(registry, hospitals):
     north, south = hospitals
     row = south.confirm_round("k", "Q1", leave_out=["P1", "G1"])
-    own = {"confirmed": ["South"], "waiting": [], "people": 1, "left_out": ["donor:G1", "P1"]}
+    own = {"confirmed": ["South"], "waiting": [], "people": 1, "left_out": ["P1", "donor:G1"]}
     assert {key: row[key] for key in own} == own
     nothing = {"confirmed": [], "waiting": ["North"], "people": 0, "left_out": []}
     assert {key: north.rounds("k")[0][key] for key in own} == nothing
-    whole = own | {"waiting": ["North"], "left_out": ["donor:G1", "South/P1"]}
+    whole = own | {"waiting": ["North"], "left_out": ["South/P1", "donor:G1"]}
     assert {key: registry.rounds("k")[0][key] for key in own} == whole
     with pytest.raises(ForbiddenError):
         north.confirm_round("k", "Q1", "South")

@@ -72,7 +72,8 @@ class Person:
         return self.press("Set the password")
 
 
-def test_a_whole_round(browser, registry, home):  # noqa: F811
+def test_a_whole_round(browser, registry, tmp_path, monkeypatch):  # noqa: F811
+    monkeypatch.setenv("GRAFT_HOME", str(tmp_path))
     checked, hosts = set(), set()
     with serving() as server:
         admin, programme, north, south = everyone = [
