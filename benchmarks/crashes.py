@@ -206,6 +206,7 @@ def main(kills: int = 200, seed: str = "1") -> int:
     }
     with tempfile.TemporaryDirectory() as home, patch.dict(os.environ, GRAFT_HOME=home):
         os.environ.pop("NEO4J_URI", None)
+        os.environ["JDK_JAVA_OPTIONS"] = "-XX:TieredStopAtLevel=1"  # so that it restarts sooner
         try:
             for start in range(0, kills, _KILLS_PER_YEAR):
                 (folder := Path(home, f"year-{start}")).mkdir()
