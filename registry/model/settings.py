@@ -24,7 +24,7 @@ MEANINGS = {
     "sera": "Which of a patient's sera count: all or latest",
     "serum_days": "A latest serum older than this many days is warned of",
 }
-_CHOICES = {
+CHOICES = {
     "graft_rule": ("grwr", "slv-urata", "slv-um"),
     "score_rule": ("constant", "uk-style", "optn-style"),
     "allele_antibodies": ("related", "exact"),
@@ -75,7 +75,7 @@ class Settings:
         for typed_key, value in values.items():
             key = typed_key.strip().lower().replace("-", "_")
             text = str(value).strip()
-            if key in _CHOICES:
+            if key in CHOICES:
                 changes[key] = _choice(key, text)
             elif key == "mfi_cutoff" and (value is None or text.lower() in ("", "none")):
                 changes[key] = None
@@ -95,8 +95,8 @@ class Settings:
 
 
 def _choice(key: str, text: str) -> str:
-    if text.lower() not in _CHOICES[key]:
-        raise UsageError(f"{key} cannot be {text!r}. Use one of {', '.join(_CHOICES[key])}.")
+    if text.lower() not in CHOICES[key]:
+        raise UsageError(f"{key} cannot be {text!r}. Use one of {', '.join(CHOICES[key])}.")
     return text.lower()
 
 
