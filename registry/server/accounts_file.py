@@ -79,12 +79,14 @@ def forget(home: Path, pool: str, ids: Iterable[str]) -> None:
         if "web_access" not in _tables(live):
             return
         live.executescript("PRAGMA secure_delete = ON; BEGIN IMMEDIATE")
-        live.executemany(
-            "UPDATE web_access SET person = ? WHERE pool = ? AND person IN (?, 'donor:' || ?)",
+        live.executemany(  # a request that was refused has the id, but no pool
+            "UPDATE web_access SET person = ? "
+            "WHERE pool IN (?, '') AND person IN (?, 'donor:' || ?)",
             [(ERASED, pool, id, id) for id in ids],
         )
         live.execute("UPDATE web_job SET progress = '', message = '' WHERE pool = ?", [pool])
-        live.executescript("COMMIT; VACUUM; PRAGMA wal_checkpoint(TRUNCATE)")
+        live.execute("COMMIT")
+        live.executescript("VACUUM; PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 @contextmanager
