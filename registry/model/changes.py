@@ -88,11 +88,12 @@ def _changed_links(
     before: Pool, after: Pool
 ) -> Iterator[tuple[tuple[str, str], Values | None, Values | None]]:
     listed = after.compatibility == LISTED
+    donors, pairs = before.donors, before.pairs
     for key, link in after.links.items():
-        old = before.links.get(key)
         # In a listed pool, a newcomer's edges are part of their arrival: there may be thousands.
-        arrives = key[0] not in before.donors or key[1] not in before.pairs
-        if old != link and not (listed and arrives and link.compatible):
+        if listed and link.compatible and (key[0] not in donors or key[1] not in pairs):
+            continue
+        if (old := before.links.get(key)) != link:
             yield key, link_values(old) if old else None, link_values(link)
     for key, link in before.links.items():
         if key not in after.links:
