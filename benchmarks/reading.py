@@ -90,7 +90,7 @@ def write_workbook(path: Path, count: int, formatted: bool = False) -> Path:
     book = openpyxl.Workbook()
     sheet = book.worksheets[0]
     for row in typed_pairs(count):
-        sheet.append(row)
+        sheet.append(list(row))
     for letter in "ABCDEFGHIJ" if formatted else "":
         fill = PatternFill("solid", fgColor="FFFFCC")
         sheet.column_dimensions[letter].fill = sheet[f"{letter}{LAST_ROW}"].fill = fill

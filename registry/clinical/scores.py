@@ -117,6 +117,6 @@ def _loci(typing: str | None) -> tuple[_Locus, ...]:
 
 
 def _antigen(hla: Hla) -> int | None:
-    if hla.null:
+    if hla.null or not hla.fields:
         return None
     return int(facts()["scored"].get(Hla(hla.gene, hla.fields).as_allele(), hla.fields[0]))

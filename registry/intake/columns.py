@@ -8,6 +8,7 @@ LINKS = "links"
 ANTIBODIES = "antibodies"
 HOSPITALS = "hospitals"
 SETTINGS = "settings"
+NOTE = "cautionary_note"
 
 BLOOD = ("O", "A", "B", "AB", "A1", "A2", "A1B", "A2B")
 YES_NO = ("yes", "no")
@@ -178,7 +179,7 @@ COLUMNS: tuple[Column, ...] = (
         ("donor_withdrawn", "flag", "As withdrawn, for this donor", "", _EXTRA),
         ("donor_paused", "flag", "As paused, for this donor", "", _EXTRA),
         ("donor_included", "tick", "As included, for this donor", "", _EXTRA),
-        ("status_note", "note", "Free text; on hold or the like pauses the pair", "", _EXTRA),
+        (NOTE, "note", "Free text, in which all that may rule out does", "", _EXTRA),
         ("donor_age_range", "range", "Both limits in one cell, as 18-60 or under 60", "", _EXTRA),
         ("blocked_donors", "ids", "Donors who cannot give to this patient", "", _EXTRA),
         ("blocked_patients", "ids", "Patients to whom this donor cannot give", "", _EXTRA),

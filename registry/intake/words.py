@@ -11,11 +11,18 @@ PAUSING, ENDING, EXCLUDING = "pausing", "ending", "excluding"
 INCLUDING, CROSSMATCH = "including", "crossmatch"
 PAUSED, WITHDRAWN = "paused", "withdrawn"
 
-_POSITIVE = re.compile(r"\b(pos|po[sz]iti\w+)\b")
-_NEGATIVE = re.compile(r"\b(neg|negati\w+)\b")
+_POSITIVE = re.compile(r"\b(pos|po[sz]iti\w+|(?<!non.)(?<!not )reactive)\b")
+_NEGATIVE = re.compile(r"\b(neg|negati\w+|no[nt].?reactive)\b")
 _EVERYDAY = {"hold", "offered", "out", "removed", "donated", "retired", "deceased", "died"}
 _EVERYDAY |= {"transplanted"}
 _NOT_NOW = r"^not (?:(?:in|for|on|this|the|currently) )*(?:run|round|now|yet|list|listed|pool)$"
+_LEAVING = (
+    r"\b(?:withdrew|delisted|(?:leave|left|pull\w*|back\w*|dropp\w+|opt\w*) out|de baja"
+    r"|(?:please|pls|to) (?:exclude|remove|suspend|pause|hold|skip)|t(?:ake|aken|ook) off"
+    r"|(?:not|skip) (?:\w+ )?(?:this|next) (?:run|round)|changed \w+ mind|(?:unwell|unfit) for"
+    r"|(?:transplant|tx)\w* elsewhere|received (?:an? )?(?:deceased|dd|dbd|dcd|cadaver\w*))\b"
+    r"(?!(?: \w+){0,3} (?:in )?(?:19|20[01])[0-9]{1,2}\b)"  # and not long ago
+)
 _SUBJECT = r"(?:(?:patient|recipient|pt|donor|pair|is|has|was|been|now|currently|temporarily) )*"
 
 
@@ -128,8 +135,8 @@ def states_status(note: str) -> bool:
     """
     said = spaced(note)
     anywhere = (
-        rf"{_any_of(PAUSED, WITHDRAWN)}|\b(?:withdrew|delisted|(?:leave|left) out)\b"
-        r"|\bnot (?:to be |for )?(?:match|includ)"
+        rf"{_any_of(PAUSED, WITHDRAWN)}|{_LEAVING}"
+        rf"|{_any_of('negation')} (?:to be |for )?(?:match|inclu|beschikbaar|disponib|verfugbar)"
     )
     for found in re.finditer(anywhere, said):
         is_over = re.search(
@@ -139,7 +146,7 @@ def states_status(note: str) -> bool:
             return True
     opening = (
         rf"{_SUBJECT}(?:on )?(?:{_any_of(PAUSING, ENDING)}(?<!retired)(?! donor| up)"
-        r"|excluded|ineligible"
+        r"|excluded?|ineligible|tx [0-9]"
         r"|(?:do )?not (?:to be |for )?(?:match|includ|us[e]|fit|activ|eligib|availab|proceed)"
         r"|no longer|consent (?:withdr|refus|revok))"
     )

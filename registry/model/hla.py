@@ -250,6 +250,8 @@ def _choices(word: str, read: Callable[[str], Entry] = lambda it: (parse_token(i
     first, *others = word.split("/")
     if not all([first, *others]):
         raise ValueError(f"{quoted(word)} has nothing on one side of a '/'. Complete it.")
+    if others and "?" in word:
+        raise ValueError(f"{quoted(word)} has a '?' among choices. Write it apart, as in A2 A?.")
     choices = [*read(first)]
     for other in others:
         last = choices[-1]

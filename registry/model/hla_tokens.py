@@ -13,6 +13,7 @@ NO_ANTIBODIES = ("none", "neg", "negative")
 ASSOCIATED = "associated"  # an antigen of 2026 that was never an allele's name, as DR5202
 EITHER = "either"  # an antigen of 2026 or an old allele name, as B4402
 ABSENT = "absent"  # a gene or motif that the donor was typed for and lacks
+AWAITED = "awaited"  # a result that is not in, at one locus (DQ?) or at any (HLA?)
 
 ANTIGEN_OF_GENE = {"DRB5": "DR51", "DRB3": "DR52", "DRB4": "DR53"}
 _GENE_OF_ANTIGEN = {int(name[2:]): gene for gene, name in ANTIGEN_OF_GENE.items()}
@@ -32,6 +33,7 @@ _TOKEN = re.compile(
         (?P<suffix> [NLSCAQGP] )?""",
     re.VERBOSE,
 )
+_AWAITED = re.compile(r"(HLA|[ABC]|DRB[1345]|D[RQP]|D[QP][AB]1)\?")
 _ABSENT = re.compile(r"(DRB[345]|DRW?5[123]|BW[46])[-*](?:NEG|NEGATIVE|ABSENT|NNNN)")
 
 
@@ -42,7 +44,7 @@ class Hla(NamedTuple):
     fields: tuple[int, ...]
     null: bool = False
     grouped: bool = False  # a G or P group
-    form: str = ""  # ASSOCIATED, EITHER or ABSENT; or the text of an UNREAD token
+    form: str = ""  # ASSOCIATED, EITHER, ABSENT or AWAITED; or the text of an UNREAD token
     lacks: str = ""  # a motif that the rest of the typing marks absent
 
     @property
@@ -56,6 +58,8 @@ class Hla(NamedTuple):
         return f"{self.gene}*{digits}{'N' * self.null}{'P' * self.grouped}"
 
     def __str__(self) -> str:
+        if self.form == AWAITED:
+            return f"{'HLA' if self.gene == UNREAD else self.gene}?"
         if self.gene == UNREAD:
             return self.form
         if self.form in (ASSOCIATED, EITHER):
@@ -96,6 +100,9 @@ def parse_token(word: str) -> Hla:
         return Hla(upper, ())
     if absent := _ABSENT.fullmatch(upper):
         return parse_token(absent[1])._replace(form=ABSENT)
+    if awaited := _AWAITED.fullmatch(upper):
+        gene = UNREAD if awaited[1] == "HLA" else _GENES.get(awaited[1], awaited[1])
+        return Hla(gene, (), form=AWAITED)
     match = _TOKEN.fullmatch(upper)
     if match is None:
         raise ValueError(f"{quoted(word)} is not an HLA antigen or allele. {_advice(word)}")

@@ -9,7 +9,7 @@ from registry.model import DataError, Fault, Pair, Place
 from registry.model.beads import Bead, decode_beads
 from registry.model.hla import parse_antibodies
 from registry.model.hla_facts import Allele
-from registry.model.hla_tokens import MOTIF, UNREAD, Antibody, Heterodimer, Hla, chains
+from registry.model.hla_tokens import AWAITED, MOTIF, UNREAD, Antibody, Heterodimer, Hla, chains
 from registry.model.spelling import option
 
 
@@ -126,5 +126,5 @@ def unread(cells: Cells) -> Iterator[str]:
     names = {line.partition("\t")[0] for line in (cells.beads or "").splitlines()}
     beads = (name for text in sorted(names) for name in _named(text))
     for name in (*_parsed(cells.unacceptable), *_parsed(cells.acceptable), *beads):
-        if name.gene == UNREAD:
+        if name.gene == UNREAD and chains(name)[0].form != AWAITED:
             yield str(name)

@@ -11,7 +11,7 @@ from registry.clinical.hla.rules import BINDS, LOCI, Rules, locus
 from registry.clinical.sera import WAITING
 from registry.model import Pool
 from registry.model.hla import Typing
-from registry.model.hla_tokens import ABSENT, MOTIF, UNREAD, Antibody, Hla, chains
+from registry.model.hla_tokens import ABSENT, AWAITED, MOTIF, UNREAD, Antibody, Hla, chains
 from registry.model.ids import name_some, natural_order
 from registry.model.pool import DERIVED
 
@@ -38,11 +38,16 @@ def hla_warnings(pool: Pool) -> Iterator[str]:
         )
     tokens = {it for typing in typings.values() for entry in typing for it in entry}
     unreadable = {id: list(unread(Cells.of(it))) for id, it in pairs.items()}
-    if any(it.gene == UNREAD for it in tokens):
+    if any(it.gene == UNREAD and it.form != AWAITED for it in tokens):
         for id, typing in typings.items():
             unreadable.setdefault(id, []).extend(str(e[0]) for e in typing if e[0].gene == UNREAD)
     if named := _each(unreadable):
         yield f"Stored HLA that cannot be read counts as review: {named}. Load corrected cells."
+    cells = {id: [entry[0] for entry in typing] for id, typing in typings.items()}
+    for id, patient in tested.items():
+        cells[id] += [it for it in patient.listed if isinstance(it, Hla)]
+    if named := _each({id: [str(it) for it in cells[id] if it.form == AWAITED] for id in cells}):
+        yield f"Results that are not all in count as review: {named}."
     if named := _each({id: _against_self(it, own[id], rules) for id, it in tested.items()}):
         yield f"Antibodies to the patient's own antigens: {named}. Check the typing and the list."
     if named := _each({id: _crowded(typing, rules) for id, typing in typings.items()}):
@@ -85,7 +90,8 @@ def _crowded(typing: Typing, rules: Rules) -> list[str]:
     """A broad beside its split, or an antigen beside its allele, is one antigen written twice."""
     if max(Counter([locus(entry[0].gene) for entry in typing]).values(), default=0) < 3:
         return []
-    entries = {it for it in typing if it[0].form != ABSENT and it[0].gene not in (MOTIF, UNREAD)}
+    entries = {it for it in typing if it[0].form not in (ABSENT, AWAITED)}
+    entries = {it for it in entries if it[0].gene not in (MOTIF, UNREAD)}
 
     def repeats(token: Hla) -> bool:
         others = (it[0] for it in entries if it[0] != token)

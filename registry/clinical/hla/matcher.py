@@ -30,7 +30,7 @@ from registry.model import DataError, Fault, Pair, Place, Settings, UsageError
 from registry.model.beads import Bead
 from registry.model.hla import Entry, Typing, parse_antibodies, parse_typing
 from registry.model.hla_facts import Allele
-from registry.model.hla_tokens import MOTIF, UNREAD, Antibody, Heterodimer, Hla, chains
+from registry.model.hla_tokens import AWAITED, MOTIF, UNREAD, Antibody, Heterodimer, Hla, chains
 
 if TYPE_CHECKING:
     from registry.clinical.hla.matrix import Levels
@@ -238,7 +238,9 @@ def _cells(patient: Patient) -> Cells:
 
 def _untyped(antibody: Antibody, chain: Hla, donor: Typed) -> Finding:
     unread = [entry[0] for entry in donor.entries if entry[0].gene == UNREAD]
-    if chain.gene == UNREAD:
+    if chain.form == AWAITED:
+        reason, test = "the patient's antibodies are not all in ({})", "finish testing the serum"
+    elif chain.gene == UNREAD:
         reason, test = "the stored antibody {} cannot be read", "correct the patient's antibodies"
     elif unread:
         reason, test = f"the donor's stored {unread[0]} cannot be read", "correct the typing"

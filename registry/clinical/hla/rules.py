@@ -23,6 +23,7 @@ from registry.model.hla_tokens import (
     ABSENT,
     ANTIGEN_OF_GENE,
     ASSOCIATED,
+    AWAITED,
     EITHER,
     MOTIF,
     UNREAD,
@@ -46,6 +47,8 @@ def locus(gene: str) -> str:
 
 def target(antibody: Hla) -> str:
     """What a typing must speak for before this antibody can be cleared. See `Typed.gaps`."""
+    if antibody.form == AWAITED:
+        return UNREAD
     return f"{MOTIF}{antibody.fields[0]}" if antibody.gene == MOTIF else antibody.gene
 
 
@@ -87,7 +90,7 @@ class Rules:
         return built_in_groups().get(allele, allele)
 
     def _profile(self, token: Hla) -> Profile:
-        if token.null or token.form == ABSENT or token.gene == UNREAD:
+        if token.null or token.form in (ABSENT, AWAITED) or token.gene == UNREAD:
             return Profile()
         if token.lacks:
             whole = self.profile(token._replace(lacks=""))
@@ -131,7 +134,7 @@ class Rules:
 
     def _react(self, antibody: Hla, held: Hla) -> int:
         profile = self.profile(held)
-        if not profile.reach or antibody.gene == UNREAD:
+        if not profile.reach or antibody.gene == UNREAD or antibody.form == AWAITED:
             return MISSES
         if antibody.form == EITHER:
             both = [self.react(reading, held) for reading in _readings(antibody)]
@@ -172,11 +175,16 @@ class Rules:
 
     def _typed(self, typing: Typing) -> Typed:
         absent = {target(it[0]) for it in typing if len(it) == 1 and it[0].form == ABSENT}
-        entries = tuple(it for it in typing if len(it) > 1 or it[0].form != ABSENT)
+        awaited = {it[0].gene for it in typing if it[0].form == AWAITED}
+        entries = tuple(it for it in typing if len(it) > 1 or it[0].form not in (ABSENT, AWAITED))
         genes = {entry[0].gene for entry in entries}
-        if UNREAD in genes:
+        if UNREAD in genes | awaited:
             return Typed(entries, frozenset(_EVERYTHING))
-        gaps = {UNREAD, *(_GENES - genes)}
+        gaps = {UNREAD, *(_GENES - genes), *awaited}
+        if "DRB1" in awaited:
+            gaps |= ANTIGEN_OF_GENE.keys() - genes
+        if MOTIF in genes and self._has_stray_motif(entries, genes):
+            gaps.add("B")
         gaps.update(gene for gene in ANTIGEN_OF_GENE if self._may_hide(gene, entries, genes))
         if "B" in gaps:
             gaps |= {BW4, BW6}
@@ -189,6 +197,14 @@ class Rules:
                 for entry in entries
             )
         return Typed(entries, frozenset(gaps))
+
+    def _has_stray_motif(self, entries: Typing, genes: set[str]) -> bool:
+        """A motif that a lone B antigen lacks shows that the donor is not homozygous."""
+        tokens = [token for entry in entries for token in entry]
+        carried = union(self.profile(it).reach for it in tokens if it.gene != MOTIF)
+        carried |= {BW4} if "A" not in genes else set()
+        is_lone = sum(entry[0].gene == "B" for entry in entries) == 1
+        return is_lone and any(it.gene == MOTIF and str(it) not in carried for it in tokens)
 
     def _may_hide(self, gene: str, entries: Typing, genes: set[str]) -> bool:
         """Whether the donor may express DRB3, DRB4 or DRB5 though the typing does not say so."""

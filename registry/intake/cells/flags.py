@@ -36,10 +36,6 @@ def read_clearance(cell: Cell) -> bool | None:
     return read_tick(cell)
 
 
-def read_note(cell: Cell) -> bool | None:
-    return words.states_status(text_of(cell)) or None
-
-
 def is_date(cell: Cell) -> bool:
     return isinstance(cell, date) or (not str(cell).isdigit() and bool(readings(cell)))
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from registry.intake import words
 from registry.intake.cells.respelling import in_full, respelt
-from registry.intake.cells.text import is_blank, word_in, yes_or_no
+from registry.intake.cells.text import is_awaited, is_blank, word_in, yes_or_no
 from registry.intake.faults import Unreadable, quoted
 from registry.intake.sheets.sheet import Cell, text_of
 from registry.model import hla
@@ -13,9 +13,14 @@ from registry.model import hla
 # Antigens that a typing may give as present or absent, with the gene that each stands for.
 PRESENCE = {"DR51": "DRB5", "DR52": "DRB3", "DR53": "DRB4", "Bw4": "Bw", "Bw6": "Bw"}
 
+AWAITED = "HLA?"
 CONTROL = "control"  # a bead that carries no HLA
 
 _CONTROL = re.compile(r"(?i)[NP]C|CON ?[0-9]|(neg|pos)\w*[ .-]*(control|ctrl)|control")
+_NONE = re.compile(
+    r"(?i)not detected|(none|nil|(no|nil|negative for)( (anti-)?hla)? "
+    r"(antibodies|abs|unacceptables?( antigens)?|uas?))( (detected|identified|found|present))?"
+)
 _ANTIGEN_OF = {gene: antigen for antigen, gene in PRESENCE.items() if gene != "Bw"}
 _BARE_NUMBER = re.compile(r"(?<![^\s,;+])\*?[0-9][0-9:]*")
 
@@ -24,11 +29,22 @@ class Shorthand(Unreadable):
     """HLA that could be read if each bare number were of the locus before it."""
 
 
+def means_none(text: str) -> bool:
+    text = text.removesuffix(".")
+    return word_in(text, "none") or _NONE.fullmatch(text) is not None
+
+
+def awaited(locus: str) -> str:
+    """The token for a result that is not in, at this locus if one is named."""
+    gene = PRESENCE.get(locus, _gene(locus)).replace("Bw", "B").replace("DRB345", "DRB1")
+    return f"{gene}?" if gene else AWAITED
+
+
 def _checked(text: str, antibodies: bool) -> str | None:
     text = " ".join(text.split())
-    if is_blank(text):
+    if is_blank(text) or is_awaited(text):
         return None
-    if antibodies and word_in(text.removesuffix("."), "none"):
+    if antibodies and means_none(text):
         return "none"
     parse = hla.parse_antibodies if antibodies else hla.parse_typing
     try:
@@ -59,6 +75,8 @@ def read_shorthand(antibodies: bool, cell: Cell) -> str | None:
 
 
 def read_bead(cell: Cell) -> str | None:
+    if is_awaited(text_of(cell)):
+        return AWAITED
     return CONTROL if is_control(cell) else read_antibodies(cell)
 
 
@@ -85,7 +103,7 @@ def read_locus(locus: str, cell: Cell) -> str | None:
     if locus in PRESENCE:
         present = _is_present(locus, text)
         return None if present is None else locus + "-neg" * (not present)
-    if is_blank(text) or text.lower() in ("x", "blank"):  # a homozygous locus's second copy
+    if is_blank(text) or is_awaited(text) or text.lower() in ("x", "blank"):  # as if homozygous
         return None
     if locus in _ANTIGEN_OF and not text[0].isdigit() and (said := _said(text)) is not None:
         return _ANTIGEN_OF[locus] + "-neg" * (not said)
@@ -101,7 +119,7 @@ def read_locus_antibodies(locus: str, cell: Cell) -> str | None:
     if locus in PRESENCE:
         present = _is_present(locus, text)
         return None if present is None else locus if present else "none"
-    if is_blank(text) or word_in(text, "none"):
+    if is_blank(text) or is_awaited(text) or means_none(text):
         return read_antibodies(text)
     if re.fullmatch(r"1:[0-9]+", text):
         raise Unreadable(f"{quoted(text)} is a titre.", "Set the column aside if it holds no HLA.")
@@ -118,7 +136,7 @@ def _said(text: str) -> bool | None:
 
 
 def _is_present(antigen: str, text: str) -> bool | None:
-    if is_blank(text):
+    if is_blank(text) or is_awaited(text):
         return None
     named = text.lower() in ("x", antigen.lower(), antigen[2:])
     if (said := named or _said(text)) is None:

@@ -12,6 +12,7 @@ from registry.intake.columns import UNITS, Column
 from registry.intake.faults import Doubt, Unreadable, quoted
 from registry.intake.sheets.number_formats import scaled, tidy
 from registry.intake.sheets.sheet import Cell, Number, text_of
+from registry.intake.words import says_negative
 from registry.model.spelling import option
 
 _PARTS = re.compile(r"([-+]?) ?([0-9.,][0-9.,'’ ]*?)([eE][-+]?[0-9]{1,3})? ?(%|[a-zA-Z]+3?)?\.?")
@@ -23,6 +24,7 @@ _SHAPES = {
 }
 NO_LIMIT = ("any", "none", "no limit", "no restriction", "no restrictions")
 _BOUNDED = ("mfi", "min_donor_age", "max_donor_age", "max_donor_bmi")
+_BRIGHT = ("over", "overflow", "saturated", "pos", "positive")  # in place of an MFI
 MARKS = {"point": ".", "comma": ","}
 
 
@@ -95,6 +97,8 @@ class NumberReader:
                 return (None,)
             text = re.sub("^[≥>]=?" if name.startswith("min") else "^[≤<]=?", "", text)
             return (self(text),) if text != cell.strip() else None
+        if text.lower() in _BRIGHT or says_negative(text):
+            return (inf if text.lower() in _BRIGHT else 0,)
         bound = re.fullmatch(r"([<>≤≥]=?)\s*([0-9].*)", text)
         if bound is None or (value := self(bound[2])) is None:
             return None

@@ -23,7 +23,7 @@ _READERS: dict[str, Reader] = {
     "flag": flags.read_flag,
     "tick": flags.read_tick,
     "clearance": flags.read_clearance,
-    "note": flags.read_note,
+    "note": text.read_text,
     "range": ranges.read_age_range,
     "typing": hla.read_typing,
     "antibodies": hla.read_antibodies,

@@ -9,7 +9,10 @@ _NOTHING = re.compile(r"(?i)[ ,;.]*(?:none|neg|negative|nil)[ ,;.]*")
 _LABELLED = re.compile(rf"(?i)(?<![\w*:]){_LOCUS} ?: ?([0-9][0-9:]*(?:[ ,/]+[0-9][0-9:]*\b)*)")
 _RUN = re.compile(rf"(?i)(?<![\w*:]){_LOCUS}(\*| ?)([0-9][0-9:]*(?:[ ,+]+\*?[0-9][0-9:]*\b)*)")
 _SIGNED = re.compile(r"(?i)\b(DR5[123]|Bw[46])(?:(-| neg\w*)|\+| pos\w*)(?=[ ,;]|$)")
+_UNDERSCORED = re.compile(r"(?i)\b([ABC]|D[RQP][AB][1345])_([0-9]{2,4})_([0-9]{2,3})\b")
 _OF_ANTIBODIES = (
+    (re.compile(r"(?:^-+,)(?:-+,)*|,-+(?=,|$)"), ""),  # a bead's empty places: A24,-,-,Bw4
+    (re.compile(r"(?i)(?<=[0-9])_(?=D[QP][AB])"), "/"),
     (re.compile(r"(?i)\banti[- ]?(?=HLA|[A-D])"), ""),
     (re.compile(r"(?i) ?(?<![(\[])MFI ?[:=]? ?([0-9]+(?:,[0-9]{3})?)\b(?![)\]])"), r" (MFI \1)"),
 )
@@ -21,6 +24,7 @@ def respelt(text: str, antibodies: bool) -> str:
     if re.fullmatch(r"""\[['"].*['"]\]""", text):  # a list, as a program prints it
         text = re.sub("""['"]""", "", text[1:-1])
     text = re.sub(r"(?i) (?:and|&) ", " ", _without_classes(text))
+    text = _UNDERSCORED.sub(r"\1*\2:\3", text)
     for pattern, plain in _OF_ANTIBODIES if antibodies else ():
         text = pattern.sub(plain, text)
     if not antibodies:

@@ -12,6 +12,7 @@ from registry.model.people import ACTIVE, LEFT, LEFT_LATERAL, PAUSED, RIGHT, WIT
 
 # What people type for "no value". It is never applied to ids or names: NA is an id.
 UNKNOWNS = ("unknown", "not tested", "untested", "pending")
+_AWAITED = ("?", "awaited", "awaiting", "tbc", "tbd", "nt", "not done", "not typed", "to follow")
 BLANKS = ("-", "--", "–", "—", "n/a", "na", "n.a.", "null", "nan", *UNKNOWNS)
 LOBES = {
     LEFT_LATERAL: ("left lateral", "left lateral segment", "lateral", "lls"),
@@ -37,6 +38,11 @@ def is_blank(text: str) -> bool:
 
 def is_unknown(text: str) -> bool:
     return text.lower() in UNKNOWNS
+
+
+def is_awaited(text: str) -> bool:
+    """Of HLA, for which a laboratory has more such words."""
+    return is_unknown(text) or text.lower() in _AWAITED
 
 
 def word_in(text: str, topic: str) -> bool:

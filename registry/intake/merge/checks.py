@@ -129,11 +129,14 @@ def check_people(merge: Merge) -> None:
         needed = ["donor_blood", *["left_lobe_ml", "right_lobe_ml"] * liver]
         require(donor, entry, needed if derived else ())
         _check_donor(donor, entry, merge.findings)
+    read = {reading.column for reading in merge.batch.columns}
     for (place, name), ids in missing.items():
         merge.findings.fault(
             f"There is no {name} column, which is needed for {name_some(ids, 5)}.",
             f"Add it, or name it with {option('column_map', {'Their name': name})}. If links say "
-            "who can give to whom, set compatibility to listed.",
+            "who can give to whom, set compatibility to listed."
+            + " If another table has these people, correct their ids."
+            * (name in read),
             place,
         )
     with_donor = {donor.patient_id for donor in merge.donors.values()}

@@ -21,6 +21,7 @@ from registry.intake.tables.reshaping import grid_header
 
 _OF_A_SERUM = ("cutoff", "serum_date")
 _OF_ANTIBODIES = re.compile(r"antibod|unacceptab|avoid|forbidden|\b(uas?|dsas?|sab|luminex)\b")
+_LISTING = {"antibody", "unacceptable_antigens"}
 _GRID = "each mark is an unacceptable antigen, or each number an MFI"
 
 
@@ -33,22 +34,31 @@ def read_as_antibodies(frame: Frame) -> None:
     said = " ".join(
         in_english(" ".join([frame.sheet.name or PurePath(frame.sheet.file).stem, *titles]))
     )
+    _read_calls(frame)
     speaks = _OF_ANTIBODIES.search(said) and not re.search("typ", said)
     at = next(index for index, it in meanings.items() if it.column == "patient_id")
     repeats = "serum_date" in names and len({row[at] for row in frame.rows}) < len(frame.rows)
-    if (speaks or repeats or names & {"mfi", "cutoff"}) and not names & {
-        "antibody",
-        "unacceptable_antigens",
-    }:
+    if (speaks or repeats or names & {"mfi", "cutoff"}) and not names & _LISTING:
         for index, label in enumerate(frame.labels):
             known, words = meanings.get(index), in_english(label.header)
             is_guess = known and not (known.mapped or role_in(str(label)))
             if known and is_guess and known.column == "patient_hla":
                 meanings[index] = known._replace(column="unacceptable_antigens")
+            elif not known and re.fullmatch("class (i+|[12])", " ".join(words)):
+                meanings[index] = Meaning("unacceptable_antigens")
             elif not known and words in (("antigen",), ("allele",)):
                 meanings[index] = Meaning("antibody")
         frame.kind = kind_of(frame.names) or PAIRS
     _join_locus(frame)
+
+
+def _read_calls(frame: Frame) -> None:
+    """Beside a column of beads, yes and no under `Unacceptable` are the laboratory's call."""
+    for index, meaning in frame.meanings.items() if "antibody" in frame.names else ():
+        if meaning.column == "unacceptable_antigens" and not meaning.mapped:
+            answers = Contents({row[index] for row in frame.rows}).answers
+            if answers and None not in answers and "mfi" in frame.names:
+                frame.meanings[index] = Meaning("bead_positive")
 
 
 def ask_if_antibodies(tables: list[Table], context: Context) -> None:

@@ -6,19 +6,20 @@ little: the column is then an open question, and is never passed over in silence
 
 import re
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import repeat
 
 from registry.intake import words
+from registry.intake.cells.hla import PRESENCE, read_locus
 from registry.intake.cells.numbers import NumberReader
+from registry.intake.cells.ranges import read_age_range
 from registry.intake.cells.text import is_blank, read_blood
-from registry.intake.columns import ANTIBODIES, BY_TABLE, LINKS, PAIRS
+from registry.intake.columns import ANTIBODIES, BY_TABLE, LINKS, NOTE, PAIRS
 from registry.intake.faults import reads
 from registry.intake.tables.choices import flag_columns
-from registry.intake.tables.contents import Contents, People, hla_in, names_antigen
+from registry.intake.tables.contents import A_PLACE, Contents, People, hla_in, names_antigen
 from registry.intake.tables.frame import IDS
 from registry.intake.tables.headers import (
-    MENTIONED,
     ROLES,
     in_english,
     locus_in,
@@ -26,10 +27,12 @@ from registry.intake.tables.headers import (
     without_details,
 )
 from registry.intake.tables.likeness import resembles
+from registry.intake.tables.links import ids_in
 from registry.intake.tables.reading import Table
 from registry.intake.tables.values import Source
-from registry.intake.words import CROSSMATCH, INCLUDING, Sense
+from registry.intake.words import CROSSMATCH, ENDING, INCLUDING, Sense
 from registry.model.people import CLINICAL_FIELDS, blood_group
+from registry.model.settings import Settings
 
 ANTIBODY_LIST = "unacceptable_antigens"
 BY_ANTIGEN = "is headed by an antigen, as in a grid of antibodies"
@@ -41,9 +44,13 @@ _TWINS = {
     PAIRS: {"compatible": "compatible_pair", "rank": "priority"},
     ANTIBODIES: {"patient_hla": "patient_hla"},
 }
-_A_PLACE = re.compile(r"\b(ward|bed|room|bay|unit|floor|clinic|station|zone|block)\b")
+_OWN = {"own", "original", "intended", "paired", "their"}
 _OF_A_LIMIT = {"range", "preference", "preferred", "criteria", "restriction", "limits"}
 _LEAST_BRIGHT = 500  # a bead's number is lower, and a positive MFI higher
+_DSA = re.compile(r"(?i)(?<!no )\b(dsas?|antibod\w+)\b")
+_INVALID = re.compile(r"(?i)\b(fail|failed|invalid|void|qns|insufficient|low (bead )?count)\b")
+_REMARKS = re.compile("(?i)comment|note|remark|interpret|flag|^$")
+_WORDED = re.compile(r"[^\W\d]{3}")
 _OF_BLOOD = re.compile(r"blood|sub|group|lectin")
 _OF_A_STATUS = {*ROLES, "status", "state", "pair", "current", "match", "pool", "list", "run", "in"}
 
@@ -56,6 +63,7 @@ class Concern:
     targets: list[str] = field(default_factory=list)
     lenient: tuple[str, ...] = ()
     samples: list[str] = field(default_factory=list)
+    is_safe_unread: bool = False
 
 
 @dataclass
@@ -98,8 +106,9 @@ class LeftOver:
 
 
 def concern_about(column: LeftOver) -> Concern | None:
+    of_people = _ids, _missing_id, _second_copy, _hla, _blood, _other_blood
     tests = {
-        PAIRS: (_ids, _hla, _blood, _other_blood, _limits, _standing, _likeness, _notes),
+        PAIRS: (*of_people, _limits, _minors, _standing, _likeness, _notes),
         LINKS: (_verdicts, _of_pairs, _likeness),
         ANTIBODIES: (_bead_results, _likeness),
     }.get(column.table.kind, (_likeness,))
@@ -136,17 +145,51 @@ def _ids(column: LeftOver) -> Concern | None:
         others |= {id: str(cell) for id in named.get(cell, ()) if id not in own}
     if not others or (column.contents.is_hla and not sense.topic):
         return None
+    known = {id.casefold() for id in (*people.patients, *people.donors)}
     lists = len(named) * 2 >= len(column.contents.texts) and all(
-        len(str(cell).split()) <= 2 * len(ids) + 1 for cell, ids in named.items()
+        str(cell).casefold() in known
+        or known.issuperset(map(str.casefold, ids_in(str(cell), known)))
+        for cell in named
     )
     targets = []
-    for role, other, known in (*ROLES, people.patients), (*ROLES[::-1], people.donors):
-        if lists and others.keys() <= known and f"{other}_id" in values:
+    for role, other, theirs in (*ROLES, people.patients), (*ROLES[::-1], people.donors):
+        if lists and others.keys() <= theirs and f"{other}_id" in values:
             if f"{role}_id" not in values and not sense.topic:
                 targets.append(f"{role}_id")
             if sense.against is not False and (sense.topic or f"{role}_id" in values):
                 targets.append(f"blocked_{role}s")
+    if not lists and sense.against is not False and not any(map(str.isdigit, others)):
+        targets.append(NOTE)
     return Concern("names other people in the pool", targets, samples=[*others.values()])
+
+
+def _missing_id(column: LeftOver) -> Concern | None:
+    """Blood groups of patients whom no column names."""
+    values, contents = column.table.values, column.contents
+    if "patient_id" in values or "patient_blood" not in values or column.role == "donor":
+        return None
+    is_named = role_in(column.header) or "id" in in_english(column.header)
+    is_named = is_named or column.source.index == 0
+    if is_named and len(contents.texts) > 1 and not (contents.is_blood or contents.is_dates):
+        return Concern("may name the patient", ["patient_id"], is_safe_unread=True)
+    return None
+
+
+def _second_copy(column: LeftOver) -> Concern | None:
+    """Antigens' numbers beside a locus's only column, which would pass for homozygous."""
+    meanings = column.table.frame.meanings
+    left = meanings.get(column.source.index - 1)
+    if not (left and left.locus and left.column in _HLA[1:] and left.locus not in PRESENCE):
+        return None
+    alike = sum((it.column, it.locus) == (left.column, left.locus) for it in meanings.values())
+    cells = [
+        it for it in column.contents.cells[:200] if str(it).strip().lower() not in ("x", "blank")
+    ]
+    fits = cells and all(reads(partial(read_locus, left.locus), cell) for cell in cells)
+    if fits and (alike == 1 or re.search("(?i)split|broad|allele|copy", column.header)):
+        target = f"{left.column.removesuffix('_hla')} {left.locus}"
+        return Concern(f"may hold more of the typing at {left.locus}", [target])
+    return None
 
 
 def _hla(column: LeftOver) -> Concern | None:
@@ -159,7 +202,7 @@ def _hla(column: LeftOver) -> Concern | None:
     by_number = contents.lists_antigen_numbers or (
         bool(locus or column.like in _HLA) and bool(contents.loci)
     )
-    is_place = _A_PLACE.search(words.spaced(column.header)) or words.has_word(
+    is_place = A_PLACE.search(words.spaced(column.header)) or words.has_word(
         "contact", column.header
     )
     is_place = is_place and not contents.mentions_hla
@@ -241,7 +284,21 @@ def _limits(column: LeftOver) -> Concern | None:
     is_named = {"donor", "age"} <= said and (column.sense.topic or said & _OF_A_LIMIT)
     if contents.stating_limits or (is_named and contents.texts and not column.like):
         why = "may limit the donors that a patient accepts"
-        return Concern(why, ["donor_age_range"], samples=contents.stating_limits)
+        is_ranges = all(reads(read_age_range, it) for it in contents.stating_limits)
+        is_ranges &= len(contents.stating_limits) in (0, len(contents.texts))
+        return Concern(
+            why, ["donor_age_range" if is_ranges else NOTE], samples=contents.stating_limits
+        )
+    return None
+
+
+def _minors(column: LeftOver) -> Concern | None:
+    is_age = "age" in in_english(column.header) and column.role != "patient"
+    if not is_age or "donor_age" in column.read or "donor_id" not in column.table.values:
+        return None
+    young = [it for it in column.contents.texts if it.isdecimal() and int(it) < Settings.adult_age]
+    if young and column.role == "donor":
+        return Concern("may say that a donor is a minor", ["donor_age"], samples=young)
     return None
 
 
@@ -251,23 +308,36 @@ def _speaks_only_of(header: str, *topics: str) -> bool:
     return set(rest.split()) <= {*ROLES, "id", "this", "next", "to", "is", "today"}
 
 
+def _bare_sense(header: str) -> Sense | None:
+    """`Off`, `Use` and `End date` speak of standing, where `Use of insulin` does not."""
+    rest = " ".join(it for it in words.spaced(header).split() if it not in ("date", "done"))
+    for topic, sense in (("bare_out", Sense(ENDING, True)), ("bare_in", Sense(INCLUDING, False))):
+        if words.has_word(topic, rest) and _speaks_only_of(rest, topic):
+            return sense
+    return None
+
+
 def _standing(column: LeftOver) -> Concern | None:
     """Who takes part."""
     contents, sense, source = column.contents, column.sense, column.source
     of_donor = column.role == "donor" and "patient_id" in column.table.values
     status = "donor_" * of_donor + "status"
+    if words.has_word("elsewhere", column.header):
+        return None
     in_part = 0 < len(contents.statuses) < len(contents.texts)
     if contents.is_status or (in_part and set(in_english(column.header)) <= _OF_A_STATUS):
         if status in column.table.values:  # only one column can be the status
             return Concern("looks like status", flag_columns(source, Sense("", True), False, False))
         return Concern("looks like status", [status])
-    if not contents.texts or not column.header or words.has_word("elsewhere", column.header):
+    if not column.header and contents.is_flags and None not in contents.answers:
+        return Concern("marks some of the rows", flag_columns(source, Sense(), False, False))
+    if not contents.texts or not column.header:
         return None
     if "urgency" in column.header.lower() and "NT" in contents.texts:  # not transplantable
         return Concern("may say who takes part", [status])
     marks = contents.is_flags or contents.is_dates
     if sense.topic == CROSSMATCH and "matched" not in column.header.lower():
-        is_own = "own" in in_english(column.header) and "compatible_pair" not in column.read
+        is_own = _OWN & set(in_english(column.header)) and "compatible_pair" not in column.read
         if is_own:
             return None
         if marks and "outcome" not in column.header.lower():
@@ -280,6 +350,8 @@ def _standing(column: LeftOver) -> Concern | None:
     is_coded = is_coded and varies and _speaks_only_of(column.header, "standing")
     if is_coded and not marks and status not in column.table.values:
         return Concern("may say who takes part", [status])
+    if marks and varies and not sense.topic and (bare := _bare_sense(column.header)):
+        sense = bare
     if sense.topic:
         lets_all_in = sense.against is not None and contents.answers == {not sense.against}
         lets_all_in &= bool(sense.against) or not has_gaps
@@ -314,27 +386,28 @@ def _likeness(column: LeftOver) -> Concern | None:
 def _notes(column: LeftOver) -> Concern | None:
     contents = column.contents
     listed = column.table.values.get(ANTIBODY_LIST) or repeat(None)
-    mentions = set(contents.mentions_hla)
+    is_typed = "donor_hla" in column.read and not words.has_word("contact", column.header)
+    is_typed &= not A_PLACE.search(column.header)
+    mentions = set(contents.may_mention_hla if is_typed else contents.mentions_hla)
     rows = zip(map(str, column.source.cells if mentions else ()), listed, strict=False)
     news = [t for t, own in rows if t.strip() in mentions and hla_in(t) - hla_in(str(own))]
     if news:
-        targets = [f"{ANTIBODY_LIST} {MENTIONED}"] * (ANTIBODY_LIST in column.table.values)
-        return Concern("mentions HLA that is not in a column of its own", targets, samples=news)
+        return Concern("mentions HLA that is not in a column of its own", [NOTE], samples=news)
     if contents.stating_status:
-        return Concern("speaks of a status", ["status_note"], samples=contents.stating_status)
-    others = (it for it in column.table.left_over if it is not column.source)
-    names = [str(n) for it in others if words.has_word("name", it.header) for n in it.filled]
-    against = contents.ruling_out[:200] if names else []
-    if against := [text for text in against if any(len(it) > 4 and it in text for it in names)]:
-        return Concern("rules something out, and names someone in the pool", samples=against)
+        return Concern("speaks of a status", [NOTE], samples=contents.stating_status)
+    if words.has_word("name", column.header):
+        return None
+    if against := [text for text in contents.ruling_out if column.people.called_in(text)]:
+        return Concern(
+            "rules something out, and names someone in the pool", [NOTE], samples=against
+        )
     return None
 
 
 def _verdicts(column: LeftOver) -> Concern | None:
     contents, sense = column.contents, column.sense
-    worded = contents.ruling_out and not (
-        "reason" in column.header.lower() and _has_verdict(column.table)
-    )
+    worded = contents.ruling_out or contents.mentions_hla or any(map(_DSA.search, contents.texts))
+    worded = worded and not ("reason" in column.header.lower() and _has_verdict(column.table))
     is_test = sense.topic == CROSSMATCH and not contents.is_dates
     if not (contents.is_flags or worded or (contents.texts and (sense.against or is_test))):
         return None
@@ -360,16 +433,34 @@ def _bead_results(column: LeftOver) -> Concern | None:
     contents, values = column.contents, column.table.values
     if contents.is_hla:
         return Concern("holds HLA", ["antibody"])
-    if contents.is_flags or contents.ruling_out:
-        return Concern("may hold the laboratory's own call", ["bead_positive"])
+    if any(map(_INVALID.search, contents.texts)):
+        return Concern("may say that a test cannot be relied on", [])
+    is_remark = "mfi" in values and any(map(_WORDED.search, contents.texts))
+    is_remark = is_remark and not all(str(cell).strip() for cell in column.source.distinct)
+    if contents.is_flags or contents.ruling_out or (is_remark and _REMARKS.search(column.header)):
+        # With no MFI every row counts, and a call can only take some away.
+        lenient = () if "mfi" in values or None in contents.answers else ("bead_positive",)
+        why = "may hold the laboratory's own call"
+        return Concern(why, ["bead_positive"], lenient, is_safe_unread=bool(lenient))
     said = words.spaced(column.header)
     if re.search("cut ?off|threshold", said):
         return Concern("looks like cutoff", ["cutoff"]) if contents.texts else None
-    numbers = [
-        reads(NumberReader(BY_TABLE[ANTIBODIES]["mfi"], mark="."), it)
-        for it in contents.cells[:500]
-    ]
-    is_large = any(it and it >= _LEAST_BRIGHT for it in numbers) and "id" not in in_english(said)
-    if contents.texts and ("mfi" in said or (is_large and "mfi" not in values)):
-        return Concern("looks like mfi", ["mfi"])
+    if contents.texts and ("mfi" in said or ("id" not in in_english(said) and _outshines(column))):
+        is_scaled = re.search(r"1 ?000|\b(k|log\w*|ratio)\b", said)
+        return Concern("looks like mfi", [] if is_scaled else ["mfi"])
     return None
+
+
+def _outshines(column: LeftOver) -> bool:
+    """Whether it has numbers as high as a positive bead's, where the MFI that is read is not."""
+    reader, values = NumberReader(BY_TABLE[ANTIBODIES]["mfi"], mark="."), column.table.values
+    numbers = {cell: reads(reader, cell) or 0 for cell in column.contents.cells[:20_000]}
+    if "mfi" not in values:
+        return max(numbers.values()) >= _LEAST_BRIGHT
+    # A control's reading, or a sample's number, is the same all through one serum.
+    by_bead = min(numbers.values()) < _LEAST_BRIGHT
+    rows = zip(column.source.cells, values["mfi"], strict=True)
+    return by_bead and any(
+        isinstance(mfi, int | float) and numbers.get(cell, 0) > 2 * max(mfi, _LEAST_BRIGHT)
+        for cell, mfi in rows
+    )

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -25,9 +25,15 @@ _HLA_IN_TEXT = re.compile(
 )
 _LIMIT_IN_TEXT = re.compile(
     r"(?i)\b(donors|kidneys|(donor|kidney|max\w*)( age| bmi)?( must be)?)\W+(aged? |bmi )?"
-    r"(over|under|above|below|older than|younger than|up to) ?[0-9]{2}\b"
-    r"|\b(donors?|donor age|donor bmi) ?[<>≤≥]=? ?[0-9]{2}\b|\bmax\w* donor (age|bmi)"
+    r"(no )?(over|under|above|below|older than|younger than|up to) ?[0-9]{2}\b"
+    r"|\b(donors?|donor age|donor bmi)( must be)? ?[<>≤≥]=? ?[0-9]{2}\b|\bmax\w* donor (age|bmi)"
+    r"|\bdonor (no|not) (older|younger|over|under)\b"
 )
+_LONE_ANTIGEN = re.compile(r"\b(?!A[12]\b|B12)[AB][0-9]{1,2}\b(?! ?[0-9][A-Z]{2})")
+A_PLACE = re.compile(r"(?i)\b(ward|bed|room|bay|unit|floor|clinic|station|zone|block|vit\w*)\b")
+_COURTESY = re.compile(r"\b(mrs|ms|miss|mx|herrn?|frau|mme|sra?)\b")
+_PADDING = re.compile(r"^([a-z]+)[-_ ]?0*(?=[0-9]+$)")
+_WORDED = re.compile(r"[^\W\d]{2}|\+")
 _NUMBERS = re.compile(r"[0-9]{1,2}(?:(?:\s*[;|/ ]\s*|, |,(?=[0-9]{2}|[0-9],))[0-9]{1,2})+")
 
 
@@ -37,10 +43,25 @@ class People:
 
     patients: Set[str]
     donors: Set[str]
+    # Gives the ids behind each name and record number, as `words.spaced` spells those.
+    find_aliases: Callable[[], Mapping[str, list[str]]] = dict
+
+    @cached_property
+    def _aliases(self) -> Mapping[str, list[str]]:
+        return self.find_aliases()
+
+    def called_in(self, text: str) -> list[str]:
+        """By name or record number, which matter only in text that rules something out."""
+        said = _COURTESY.sub("mr", words.spaced(text)).split()
+        runs = (" ".join(said[at : at + n]) for at in range(len(said)) for n in (1, 2, 3, 4))
+        return list(dict.fromkeys(id for run in runs for id in self._aliases.get(run, ())))
 
     @cached_property
     def _by_spelling(self) -> dict[str, str]:
-        return {id.casefold(): id for id in (*self.patients, *self.donors)}
+        ids = *self.patients, *self.donors
+        return {_loosely(id): id for id in ids if not id.isdigit()} | {
+            id.casefold(): id for id in ids
+        }
 
     def named_in(self, text: str, numbers_too: bool = False) -> list[str]:
         """A bare number is seldom meant as an id, nor a plain word within a sentence."""
@@ -48,8 +69,14 @@ class People:
         parts = [part.strip() for part in re.split("[,;|\n]", text)]
         within = (word.strip(".'\"") for word in _SEPARATORS.split(text))
         parts += [word for word in within if re.search("[0-9]", word)]
-        found = (self._by_spelling.get(part) for part in dict.fromkeys(parts))
+        known = self._by_spelling
+        found = dict.fromkeys(known.get(part) or known.get(_loosely(part)) for part in parts)
         return [id for id in found if id and (numbers_too or not id.isdigit())]
+
+
+def _loosely(id: str) -> str:
+    """One spelling for D2, d-2 and D 02."""
+    return _PADDING.sub(r"\1", id.casefold())
 
 
 class Contents:
@@ -80,6 +107,16 @@ class Contents:
     @cached_property
     def mentions_hla(self) -> list[str]:
         return [text for text in self.texts if _HLA_IN_TEXT.search(text)]
+
+    @cached_property
+    def may_mention_hla(self) -> list[str]:
+        """With those in which one antigen stands with no word of antibodies."""
+        lone = (
+            text
+            for text in self.texts
+            if any(map(_is_hla, _LONE_ANTIGEN.findall(text))) and not A_PLACE.search(text)
+        )
+        return list(dict.fromkeys([*self.mentions_hla, *lone]))
 
     @cached_property
     def is_typing(self) -> bool:
@@ -119,7 +156,7 @@ class Contents:
 
     @cached_property
     def stating_status(self) -> list[str]:
-        return [t for t in self.texts if re.search(r"[^\W\d]{3}", t) and words.states_status(t)]
+        return [t for t in self.texts if _WORDED.search(t) and words.states_status(t)]
 
     @cached_property
     def stating_limits(self) -> list[str]:
@@ -147,12 +184,18 @@ class Contents:
     @cached_property
     def ruling_out(self) -> list[str]:
         """The cells that do so whatever their header, as `declined` does."""
-        texts = self.texts[: 10 * _SAMPLE]
+        texts = (text for text in self.texts[: 10 * _SAMPLE] if _WORDED.search(text))
         return [t for t in texts if words.sense_of(t).against or words.says_positive(t)]
 
 
 def hla_in(text: str) -> set[str]:
     return set(re.findall(rf"(?i)\b{_TOKEN}(?::[0-9]+)?", text.upper().replace("HLA-", "")))
+
+
+def limit_in(text: str) -> str | None:
+    """The words that limit a patient's donors, with any no before them."""
+    found = _LIMIT_IN_TEXT.search(text)
+    return found and "no " * text[: found.start()].lower().endswith("no ") + found[0]
 
 
 def names_antigen(header: str) -> bool:

@@ -16,7 +16,10 @@ from registry.intake.tables.headers import IGNORE, ROLES, in_english, recognise,
 from registry.intake.tables.meanings import Meanings, kind_of, meanings_of, of_label, under_bands
 from registry.intake.tables.rows import tidy_rows
 
-_HELP = re.compile(r"(?i)read ?me|help|instructions?|lists|about|legend|cover|guide")
+_HELP = re.compile(
+    r"(?i)read ?me|help|instructions?|lists|about|legend|cover|guide"
+    r"|(data )?dictionary|codebook|glossary|look.?ups?"
+)
 _NOTES = re.compile(rf"{_HELP.pattern}|notes?|info")
 _WITHOUT_ROLE = {("blood",), ("hla",), ("age",)}
 _UNIT = re.compile(r"[(\[]?\s*([a-zA-Z%³]{1,11}3?|[a-z]+/[a-z]+(/[a-z]+)?)\s*[)\]]?")
@@ -35,7 +38,7 @@ class _Header(NamedTuple):
 
 
 def is_help(sheet: Sheet) -> bool:
-    return bool(_HELP.fullmatch((sheet.name or "").strip()))
+    return bool(_HELP.fullmatch((sheet.name or PurePath(sheet.file).stem).strip()))
 
 
 def is_notes(sheet: Sheet) -> bool:
@@ -132,6 +135,7 @@ def _find_header(sheet: Sheet, start: int, context: Context, wanted: Set[str]) -
             )
             known = len(header.names) + sum(bare)
             is_table = kind_of(header.names) and (known > 1 or _is_lone_id(header, sheet))
+            is_table = is_table and not _is_a_tally(header, sheet)
             if not (is_table or (wanted and wanted <= header.names)):
                 continue
             same_row = best and best.at == at
@@ -173,13 +177,28 @@ def _has_bands(sheet: Sheet, header: _Header) -> bool:
     return adjacent and bool(set(top) - {"", *top[: first + 1]})
 
 
+def _is_a_tally(header: _Header, sheet: Sheet) -> bool:
+    """`Recipients` over numbers, with nothing else of theirs, counts them."""
+    plural = (
+        it.weak and header.labels[index].header.lower().endswith("s")
+        for index, it in header.meanings.items()
+        if it.column in IDS
+    )
+    if not header.names & IDS or header.names - IDS - {"hospital", "status"} or not all(plural):
+        return False
+    ids = [index for index, it in header.meanings.items() if it.column in IDS]
+    below = (row[index] for row in sheet.rows[header.at + 1 :] for index in ids if index < len(row))
+    return min(ids) > 0 and all(re.fullmatch("[0-9]*", str(cell)) for cell in below)
+
+
 def _is_lone_id(header: _Header, sheet: Sheet) -> bool:
     """One known header makes a table if it is plainly an id, and no line of a sheet of help."""
     ids = [meaning for meaning in header.meanings.values() if meaning.column in IDS]
     if any(meaning.mapped for meaning in ids):
         return True
     plain = any(not meaning.weak for meaning in ids)
-    return plain and (sheet.name is None or (header.at < 3 and not is_notes(sheet)))
+    is_guide = is_notes(sheet) or (is_help(sheet) and header.at > 0)
+    return plain and not is_guide and (sheet.name is None or header.at < 3)
 
 
 def _take_units(frame: Frame) -> None:

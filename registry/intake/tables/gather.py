@@ -1,10 +1,11 @@
 """Reading every table of a load into the batch, in the order that one depends on another."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
-from registry.intake.columns import ANTIBODIES, HOSPITALS, LINKS, PAIRS, SETTINGS
+from registry.intake.columns import ANTIBODIES, HOSPITALS, LINKS, NOTE, PAIRS, SETTINGS
 from registry.intake.faults import Findings, quoted
 from registry.intake.options import CHOICES
 from registry.intake.questions import SET_ASIDE
@@ -25,8 +26,10 @@ from registry.intake.tables.headers import IGNORE, ROLES
 from registry.intake.tables.links import add_blocked_lists, add_links, ask_for_verdict
 from registry.intake.tables.mappings import NAMED
 from registry.intake.tables.meanings import give_to, kind_of
+from registry.intake.tables.notes import apply_notes
 from registry.intake.tables.reading import Table, read_table
 from registry.intake.tables.records import add_hospitals, add_named, add_people
+from registry.intake.tables.reports import as_rows_of_beads
 from registry.intake.tables.reshaping import as_grid, by_role
 from registry.intake.tables.second_donors import by_donor
 from registry.intake.tables.splitting import tables_of
@@ -36,7 +39,8 @@ from registry.intake.tables.standing import (
     is_doubtful,
     settle_kind,
 )
-from registry.intake.tables.unread import account_for_columns
+from registry.intake.tables.ties import split_lists_of_donors, tie_by_pair
+from registry.intake.tables.unread import account_for_columns, aliases_in
 from registry.model.errors import Place
 from registry.model.pool import Pool
 from registry.model.spelling import option
@@ -47,10 +51,14 @@ _READING_SETTINGS = ("cpra_unit", "date_order", "decimal")
 def gather_tables(books: list[list[Sheet]], context: Context) -> list[Table]:
     """Every filled cell is read, or set aside, or asked about."""
     frames, others = _find_frames(books, context)
+    tie_by_pair(frames)
+    split_lists_of_donors(frames)
     find_main_files(frames, context)
     tables = read_frames(frames, context)
     if others or any(it.remarks or it.sheet.comments for it in frames) or _has_left_over(tables):
-        people = People(context.patients(), context.donors().keys())
+        people = People(context.patients(), context.donors().keys(), partial(aliases_in, tables))
+        for table in filter(lambda table: NOTE in table.values, tables):
+            apply_notes(table, people, context)
         account_for_columns(tables, people, context)
         for frame in frames:
             margins.account_for_remarks(frame, people, context)
@@ -70,7 +78,7 @@ def gather_tables(books: list[list[Sheet]], context: Context) -> list[Table]:
 
 
 def _has_left_over(tables: list[Table]) -> bool:
-    return any(table.left_over for table in tables)
+    return any(table.left_over or NOTE in table.values for table in tables)
 
 
 def _find_frames(books: list[list[Sheet]], context: Context) -> tuple[list[Frame], list[Sheet]]:
@@ -104,7 +112,11 @@ def _frames_of(sheet: Sheet, context: Context) -> list[Frame]:
         return []
     if grid := as_grid(sheet, context) or antibodies_down(sheet, context):
         return grid
-    frames = [part for frame in tables_of(sheet, context) for part in by_role(frame)]
+    frames = [
+        part
+        for frame in tables_of(as_rows_of_beads(sheet, context), context)
+        for part in by_role(frame)
+    ]
     frames = [part for frame in frames for part in antibodies_across(frame, context)]
     for frame in frames:
         read_as_antibodies(frame)

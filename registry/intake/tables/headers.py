@@ -10,12 +10,8 @@ from registry.intake.words import languages, plain, words_for, words_of
 
 IGNORE = "ignore"
 SHAPE = "shape"  # a column that has been used up in reshaping its table
-# After a column's name in a mapping: A2,24 is A2 and A24; every antigen in free text counts.
-SHORTHAND, MENTIONED = "shorthand", "mentioned"
-_MANNERS = {
-    SHORTHAND: ("unacceptable_antigens", "patient_hla", "donor_hla"),
-    MENTIONED: ("unacceptable_antigens",),
-}
+SHORTHAND = "shorthand"  # after a column's name in a mapping: A2,24 is A2 and A24
+HLA_COLUMNS = ("unacceptable_antigens", "patient_hla", "donor_hla")
 ROLES = ("patient", "donor")
 # These mean an id only when no clearer column does: "Patient" may as well hold names.
 WEAK = {
@@ -45,8 +41,12 @@ _ANTIBODIES = re.compile(
     r"(?:(?:class|klasse|classe|clase)(?:ii?|[12])(?:antibodies)?)?"
 )
 _DATE_HINT = re.compile(r"\W*\b(dd?|mm?|yyyy)\W?(dd?|mm?)\W?(yy|yyyy|dd)\b\W*")
-_YES_NO_HINT = re.compile(r"\W*\by(?:es)? ?/ ?no?\b\W*")
+_CHOICES_HINT = re.compile(
+    r"\W*\by(?:es)? ?/ ?no?\b\W*|\((?:(?:ab|[abo0])(?: ?[/,] ?| or )){3}(?:ab|[abo0])\)"
+)
+_A_COUNT = re.compile(r"(number|no|nr|num|n) of (donor|patient|recipient)s\b")
 _WHOSE = {"intended", "paired", "linked", "related", "original", "for", "with", "own"}
+_OF_THE_SCHEME = {"transplant", "kidney", "kpd", "kep"}
 _INITIALS = {"r": "patient", "p": "patient", "d": "donor"}
 _GIVING = {"donating", "donates", "giving", "gives"}
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4}
@@ -131,10 +131,12 @@ def locus_in(header: str) -> str:
 @lru_cache(maxsize=4096)
 def recognise(header: str) -> Meaning | None:
     name, _, manner = header.lower().rpartition(" ")
-    if name in _MANNERS.get(manner, ()):
+    if manner == SHORTHAND and name in HLA_COLUMNS:
         return Meaning(name, manner)
+    if _A_COUNT.match(" ".join(words_of(plain(header)))):
+        return None
     date_hint = _DATE_HINT.search(plain(header))
-    text = _YES_NO_HINT.sub(" ", _DATE_HINT.sub(" ", plain(header)))
+    text = _CHOICES_HINT.sub(" ", _DATE_HINT.sub(" ", plain(header)))
     meaning = _by_spelling([word for word in words_of(text) if word not in _FILLERS])
     if meaning is None:
         meaning = _by_parts(list(in_english(text))) or _of_nth_donor(text)
@@ -188,6 +190,8 @@ def _by_parts(words: list[str]) -> Meaning | None:
     roles = [word for word in words if word in ROLES]
     rest = set(words) - set(roles)
     if len(roles) == 1 and rest:
+        if "id" in rest:
+            rest -= _OF_THE_SCHEME
         if rest <= {"id", *_WHOSE}:
             # "Donor for" holds a patient, and "For patient" too.
             whose = "patient" if words[-1] == "for" and roles == ["donor"] else roles[0]

@@ -5,11 +5,11 @@ from difflib import SequenceMatcher
 
 from registry.intake.columns import BY_TABLE, PAIRS
 from registry.intake.tables.headers import in_english, key_of, recognise, spellings
-from registry.intake.words import sense_of
+from registry.intake.words import has_word, sense_of
 
 # Words that give away what a header is about.
 _TELLING = {
-    r"antibod|antigen|antik|anticorp|anticuerp|unaccep|\bdsas?\b|\bavoid": (
+    r"antibod|antigen|antik|anticorp|anticuerp|unaccep|\bdsas?\b|\bavoid|^eplets?$|^class i+$": (
         "unacceptable_antigens"
     ),
     r"\bhla|\btyping|^(patient|donor) (d[rqp][ab]?|[bc]w) ?[0-9 ]*$": "donor_hla",
@@ -24,7 +24,7 @@ _TELLING = {
     r"\b(min|minimum|lower)\b.*\bage\b|\bage\b.*\b(min|minimum)\b|youngest": "min_donor_age",
     r"\b(max|maximum|upper)\b.*\bage\b|\bage\b.*\b(max|maximum|limit)\b|oldest": "max_donor_age",
 }
-_ABOUT_A_TEST = re.compile(r"\b(date|dated|lab|laboratory|method|by|id)\b")
+_ABOUT_A_TEST = re.compile(r"\b(date|dated|lab|laboratory|method|by|id)\b|^hla (mis)?match")
 # Short or common words, to which too much looks alike. What they hold tells them instead.
 _BY_CONTENTS = ("flag", "tick", "clearance", "note", "key", "ids")
 
@@ -47,7 +47,7 @@ def resembles(header: str, table: str) -> str | None:
     reverses = sense_of(header).against and ours[best] != "unacceptable_antigens"
     if likeness[best] >= 0.85 and not reverses:
         return ours[best]
-    if table != PAIRS or _ABOUT_A_TEST.search(words):
+    if table != PAIRS or _ABOUT_A_TEST.search(words) or has_word("elsewhere", header):
         return None
     found = next((name for pattern, name in _TELLING.items() if re.search(pattern, words)), None)
     return found.replace("donor", role, 1) if found and role and found[:5] == "donor" else found

@@ -9,10 +9,12 @@ from registry.intake import words
 from registry.intake.batch import UNREAD, Ends, LinkSet
 from registry.intake.faults import Findings, quoted
 from registry.intake.questions import Answer
+from registry.intake.tables.choices import as_column
 from registry.intake.tables.context import Context
 from registry.intake.tables.mappings import BLOCKED, COMPATIBLE, READ
 from registry.intake.tables.reading import Table
 from registry.intake.tables.standing import OWN_PAIRS, as_standing, sense_of_name
+from registry.intake.tables.values import Source
 from registry.model.errors import Place
 from registry.model.people import Link
 
@@ -121,6 +123,9 @@ def ask_for_verdict(table: Table, context: Context) -> None:
         return
     of_tests = sense_of_name(frame.sheet, context)[1] == words.Sense(words.CROSSMATCH, None)
     bare = values.keys() <= _ENDS and (of_tests or not context.is_listed)
+    if of_tests and "score" in values and "compatible" not in values and not context.is_listed:
+        _ask_about_scores(table, context)
+        return
     rows = range(len(frame.numbers)) if bare else _rows_with_only_a_reason(table)
     row = next((i for i in rows if frame.numbers[i] not in frame.row_standings), None)
     if row is None:
@@ -139,6 +144,17 @@ def ask_for_verdict(table: Table, context: Context) -> None:
     else:
         samples = [values["reason"][row]]
     context.ask(frame.sheet.place(frame.numbers[row]), text, readings, samples)
+
+
+def _ask_about_scores(table: Table, context: Context) -> None:
+    """In a table of crossmatches a high score is a strong reaction, and no reason to prefer one."""
+    frame = table.frame
+    at, meaning = next(it for it in frame.meanings.items() if it[1].column == "score")
+    if not meaning.mapped:
+        source = Source(frame, at, [row[at] for row in frame.rows], meaning)
+        readings = [as_column(source, it, context, it == "score") for it in ("blocked", "score")]
+        text = "These may be the scores of a test, and not what each transplant is worth."
+        context.ask(source.place, text, readings, source.samples)
 
 
 def _rows_with_only_a_reason(table: Table) -> Iterator[int]:
@@ -169,15 +185,19 @@ def add_blocked_lists(table: Table, context: Context) -> None:
             if owner is None:
                 context.findings.fault(f"The row has {name} but no {own}.", "Give the id.", place)
                 continue
-            for id in _ids_in(text, known):
+            for id in ids_in(text, known):
                 id = id if id in known else spelt.get(id.casefold(), id)
                 places[(id, owner) if own == "patient_id" else (owner, id)] = place
-        links = {ends: Link(*ends, compatible=False) for ends in places}
-        stated = _ENDS | {"compatible"}
-        context.batch.link_sets.append(LinkSet(links, stated, places.__getitem__, blocks=True))
+        add_blocks(places, context)
 
 
-def _ids_in(text: str, known: Container[str], level: int = 0) -> Iterator[str]:
+def add_blocks(places: dict[Ends, Place], context: Context) -> None:
+    links = {ends: Link(*ends, compatible=False) for ends in places}
+    stated = _ENDS | {"compatible"}
+    context.batch.link_sets.append(LinkSet(links, stated, places.__getitem__, blocks=True))
+
+
+def ids_in(text: str, known: Container[str], level: int = 0) -> Iterator[str]:
     """An id may itself hold a space or a slash, so text is split no further than it must be."""
     splits = (r"[,;|\n]", r"\([^()]*\)|\band\b", r"\s+", r"[/&+]")
     text = text.strip()
@@ -185,4 +205,4 @@ def _ids_in(text: str, known: Container[str], level: int = 0) -> Iterator[str]:
         yield text
     elif text:
         for part in re.split(splits[level], text):
-            yield from _ids_in(part, known, level + 1)
+            yield from ids_in(part, known, level + 1)

@@ -34,6 +34,13 @@ from registry.model.people import CLINICAL_FIELDS, PAUSED, WITHDRAWN
 from registry.model.spelling import option
 
 _TEMPLATE_NOTES = "Fill in the pairs sheet"
+_OF_ONE_ROW = re.compile(
+    r"(?i)\b(mrs?|ms|miss|row [0-9]+|(first|second|third|last|above) (pair|patient|donor|row))\b"
+)
+_ANOTHER_TIME = re.compile(
+    r"(next|future|later|last|previous|prior|prospective|reserves?|(new )?referrals?)"
+    r"( (run|round|year|time|quarter|pairs|list))?"
+)
 _MARKING = re.compile(
     r"(?i)\b(red|yellow|orange|gr[ae]y|green|bold|italics?|shaded|highlight\w*)\b"
 )
@@ -92,20 +99,27 @@ def account_for_names(tables: list[Table], context: Context) -> None:
     alike: dict[tuple[object, ...], dict[str, Table]] = defaultdict(dict)
     for table in tables:
         sheet, ids = table.frame.sheet, frozenset(IDS & table.values.keys())
-        if sheet.name and table.frame.numbers and table.kind in (PAIRS, LINKS):
+        if table.frame.numbers and table.kind in (PAIRS, LINKS):
             has = table.values.keys() & {"patient_blood", "donor_blood", "compatible", "blocked"}
             if not has & {"compatible", "blocked"} and "status" not in table.values:
-                alike[sheet.file, table.kind, ids, frozenset(has)][sheet.name] = table
+                alike[sheet.name and sheet.file, table.kind, ids, frozenset(has)][sheet.title] = (
+                    table
+                )
     for table in (it for group in alike.values() if len(group) > 1 for it in group.values()):
         sheet = table.frame.sheet
         is_explained = context.mappings.about_sheet(sheet) or sense_of_name(sheet, context)[1].topic
-        if not (is_explained or _says_nothing(sheet.title, _hospitals(context) | {"links"})):
+        is_apart = bool(
+            _ANOTHER_TIME.fullmatch(words.spaced(sheet.name or PurePath(sheet.file).stem))
+        )
+        is_plain = not sheet.name or _says_nothing(
+            sheet.title, _hospitals(context) | {"links", "this"}
+        )
+        if not is_explained and (is_apart or not is_plain):
             selector = context.mappings.sheet_selector(sheet)
             targets = [PAUSED, WITHDRAWN, READ] if table.kind == PAIRS else [BLOCKED, READ]
+            readings = [as_standing(selector, it, is_apart and it == READ) for it in targets]
             text = "Its rows are read, but not its name, which alone parts it from another sheet."
-            context.ask(
-                sheet.place(), text, [as_standing(selector, it) for it in targets], (), OPEN
-            )
+            context.ask(sheet.place(), text, readings, (), MATTERS if is_apart else OPEN)
 
 
 def account_for_lists(tables: list[Table], context: Context) -> None:
@@ -133,6 +147,11 @@ def _concern(remark: Remark, people: People, frame: Frame) -> str | None:
         remark.text, words.states_status(re.sub("[0-9]+ ", "", remark.text))
     ):
         return f"names {name_some(map(quoted, named), 3)}"
+    if words.sense_of(remark.text).against or words.states_status(remark.text):
+        if named := people.called_in(remark.text):
+            return f"speaks of {name_some(map(quoted, named), 3)}"
+        if _OF_ONE_ROW.search(remark.text):
+            return "leaves someone out. Give their row the status paused"
     if _MARKING.search(remark.text) and words.sense_of(remark.text).against:
         return "says that some rows are marked as left out. Give them a status column"
     is_legend = remark.row < frame.header_row
@@ -173,6 +192,8 @@ def account_for_sheet(sheet: Sheet, people: People, context: Context) -> None:
     speaks = sense_of_name(sheet, context)[1].against
     is_guide = is_help(sheet) or str(sheet.rows[0][0]).startswith(_TEMPLATE_NOTES)
     named = [t for it in columns for t in it.texts if people.named_in(t, bool(speaks))]
+    if speaks or any(it.stating_status or it.ruling_out for it in columns):
+        named += [text for _, text in lines if people.called_in(text)]
     hla = [text for it in columns for text in it.mentions_hla] * (not is_guide)
     # A drop-down's list has blood groups too, but no ids to say whose they are.
     has_ids = any(

@@ -2,22 +2,22 @@
 
 from collections.abc import Iterable
 
-from registry.intake.batch import Ends, Entry, LinkSet
+from registry.intake.batch import Ends, Entry
 from registry.intake.questions import Answer
 from registry.intake.tables.contents import People
 from registry.intake.tables.context import Context
-from registry.intake.tables.frame import IDS
+from registry.intake.tables.links import add_blocks
 from registry.intake.tables.mappings import BLOCKED, NAMED
 from registry.intake.tables.records import strictest
 from registry.model.errors import Place
-from registry.model.people import PAUSED, WITHDRAWN, Link
+from registry.model.people import PAUSED, WITHDRAWN
 
 Line = tuple[Place, str]
 
 
 def _named(text: str, people: People) -> tuple[list[str], list[str]]:
     """The donors, and the patients."""
-    ids = people.named_in(text) or people.named_in(text, numbers_too=True)
+    ids = [*people.named_in(text), *people.called_in(text)] or people.named_in(text, True)
     return [it for it in ids if it not in people.patients], [
         it for it in ids if it in people.patients
     ]
@@ -49,8 +49,4 @@ def apply_mentions(lines: Iterable[Line], said: str, people: People, context: Co
             context.findings.fault(problem, "Name both, so that it can block.", place)
         else:
             blocks |= {(donor, patient): place for donor in donors for patient in patients}
-    if blocks:
-        links = {ends: Link(*ends, compatible=False) for ends in blocks}
-        batch.link_sets.append(
-            LinkSet(links, IDS | {"compatible"}, blocks.__getitem__, blocks=True)
-        )
+    add_blocks(blocks, context)

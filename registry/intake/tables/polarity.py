@@ -1,13 +1,15 @@
 """No mapping may turn a no into a yes."""
 
+import re
+
 from registry.intake.cells.flags import read_flag
 from registry.intake.cells.text import read_yes_no
-from registry.intake.columns import BY_TABLE, LINKS
+from registry.intake.columns import ANTIBODIES, BY_TABLE, LINKS
 from registry.intake.faults import quoted, reads
 from registry.intake.tables.choices import as_column, flag_columns
 from registry.intake.tables.context import Context
 from registry.intake.tables.values import Source
-from registry.intake.words import sense_of
+from registry.intake.words import says_negative, sense_of
 
 _YES_PERMITS = {
     *("compatible", "cleared", "status", "donor_status", "included", "donor_included"),
@@ -19,6 +21,8 @@ def check_polarity(source: Source, kind: str, context: Context) -> bool:
     """Whether the column may be read as it is meant to be. If not, a question says why."""
     assert source.meaning
     name = source.meaning.column
+    if not source.meaning.mapped and source.meaning.locus in ("A", "B"):
+        return name != "unacceptable_antigens" or _check_titres(source, context)
     if not source.meaning.mapped:
         return name not in ("status", "donor_status") or _check_ticks(source, context)
     sense, column = sense_of(source.header), BY_TABLE[kind][name]
@@ -29,9 +33,10 @@ def check_polarity(source: Source, kind: str, context: Context) -> bool:
     elif not any(map(_is_a_mark, source.filled[:200])):
         return True
     elif (sense.against and name in _YES_PERMITS) or (
-        sense.against is False and column.kind == "flag"
+        column.kind == "flag" and (sense.against is False or says_negative(source.header))
     ):
         right = flag_columns(source, sense, kind == LINKS, name.startswith("donor_"))
+        right = [] if kind == ANTIBODIES else right
     else:
         return True
     context.ask(
@@ -53,6 +58,35 @@ def _is_a_mark(cell: object) -> bool:
     text = str(cell).strip()
     is_word = reads(read_yes_no, text) is None and text.lower() != "x" and text[:1].isalpha()
     return not is_word and reads(read_flag, text) is not None
+
+
+def _check_titres(source: Source, context: Context) -> bool:
+    """Anti-A and anti-B are also the antibodies of blood groups, whose titres are powers of two."""
+    frame = source.frame
+    own = {i: it for i, it in frame.meanings.items() if it.column == "unacceptable_antigens"}
+    numbers = {
+        text
+        for index in (index for index, it in own.items() if it.locus)
+        for row in frame.rows
+        if (text := str(row[index]).strip())[:1].isdigit()
+    }
+    titres = {f"{opening}{2**power}" for opening in ("", "1:", "1/") for power in range(13)}
+    loci = {it.locus for it in own.values()}
+    is_odd = "" in loci or numbers - {"1", "2", "8"}
+    if not (numbers and numbers <= titres and loci <= {"", "A", "B"} and is_odd):
+        return True
+    if not re.search(r"(?i)anti\W?[ab]$", source.header):
+        return True
+    assert source.meaning
+    # Beside a list, they would only make an untested patient pass for tested.
+    has_list, as_hla = "" in loci, f"antibodies {source.meaning.locus}"
+    readings = [
+        as_column(source, "ignore", context, not has_list),
+        as_column(source, as_hla, context, has_list),
+    ]
+    text = f"{quoted(source.header)} may hold titres against a blood group, and no HLA."
+    context.ask(source.place, text, readings, source.samples)
+    return False
 
 
 def _check_ticks(source: Source, context: Context) -> bool:

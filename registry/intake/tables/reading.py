@@ -6,8 +6,9 @@ from operator import itemgetter
 from typing import Any
 
 from registry.intake.batch import UNREAD, ColumnReading
+from registry.intake.cells.hla import AWAITED, awaited
 from registry.intake.cells.numbers import mark_shown
-from registry.intake.cells.text import is_unknown
+from registry.intake.cells.text import is_awaited
 from registry.intake.columns import ANTIBODIES, BY_TABLE, PAIRS
 from registry.intake.faults import quoted
 from registry.intake.questions import SET_ASIDE, Answer
@@ -21,8 +22,8 @@ from registry.model.spelling import option
 
 NOT_STORED = "not stored"
 # Several columns may make up one of these.
-_JOINED = ("typing", "antibodies", "antigens", "ids")
-_ANY_OF = ("flag", "note")
+_JOINED = ("typing", "antibodies", "antigens", "ids", "note")
+_ANY_OF = ("flag",)
 _ALL_OF = ("tick", "clearance")
 _TWINS = {(PAIRS, "antibody"): "unacceptable_antigens"}
 _TWINS |= {(ANTIBODIES, "unacceptable_antigens"): "antibody"}
@@ -67,11 +68,9 @@ def read_table(frame: Frame, kind: str, context: Context) -> Table:
         else:
             name = source.meaning.column
             column = BY_TABLE[kind][name]
-            if (
-                name in parts
-                and name != "mfi"
-                and column.kind not in (*_JOINED, *_ANY_OF, *_ALL_OF)
-            ):
+            is_list = name == "antibody" and "mfi" not in frame.names
+            joins = is_list or name == "mfi" or column.kind in (*_JOINED, *_ANY_OF, *_ALL_OF)
+            if name in parts and not joins:
                 _ask_which(parts[name][0][0], source, context)
                 continue
             if not check_polarity(source, kind, context):
@@ -129,7 +128,7 @@ def _meanings(frame: Frame, kind: str) -> dict[int, Meaning]:
     return {
         index: it
         for index, it in found.items()
-        if it.rank == best[it.column] or BY_TABLE[kind][it.column].kind in _JOINED
+        if it.rank == best[it.column] or BY_TABLE[kind][it.column].kind in (*_JOINED, "bead")
     }
 
 
@@ -151,10 +150,14 @@ def _ask_which(first: Source, second: Source, context: Context) -> None:
 def _joined(
     table: Table, name: str, columns: list[tuple[Source, list[Any]]], context: Context
 ) -> list[Any]:
-    kind = BY_TABLE[table.kind][name].kind
+    kind = BY_TABLE[table.kind][name].kind.replace("bead", "antibodies")
     joined: list[Any] = []
+    # A list that spills into cells with no header needs no none in each.
+    spills = [not source.frame.labels[source.index].header for source, _ in columns]
     half_tested = []
     for index, cells in enumerate(zip(*(values for _, values in columns), strict=True)):
+        if "none" in cells and any(spills):
+            cells = tuple(it for it, spilt in zip(cells, spills, strict=True) if it or not spilt)
         texts = [cell for cell in cells if cell not in (None, "none")]
         if UNREAD in texts:
             joined.append(UNREAD)
@@ -163,11 +166,11 @@ def _joined(
         elif kind not in _JOINED:
             joined.append((any if kind in _ANY_OF else all)(cells) if texts else None)
         elif texts or None not in cells:
-            joined.append((", " if kind == "ids" else " ").join(texts) or "none")
-            if kind == "antibodies" and None in cells:
-                _refuse_partly_tested(index, columns, context)
+            if kind in ("typing", "antibodies") and None in cells:
+                texts += _awaited(index, columns, context)
+            joined.append((", " if kind in ("ids", "note") else " ").join(texts) or "none")
         else:
-            joined.append(None)
+            joined.append(AWAITED if name == "antibody" and "none" in cells else None)
             if "none" in cells:
                 half_tested.append(index)
     if half_tested:
@@ -182,14 +185,11 @@ def _joined(
     return joined
 
 
-def _refuse_partly_tested(
-    index: int, columns: list[tuple[Source, list[Any]]], context: Context
-) -> None:
-    """Joined, the list would pass for complete."""
+def _awaited(index: int, columns: list[tuple[Source, list[Any]]], context: Context) -> list[str]:
+    """Joined with a cell that says `pending`, a list or a typing would pass for complete."""
+    found = []
     for source, values in columns:
-        if values[index] is None and is_unknown(text := str(source.cells[index]).strip()):
-            context.findings.fault(
-                f"The cell says {quoted(text)}, so the patient's list of antibodies is incomplete.",
-                "Empty all their antibody cells, which holds their transplants for review.",
-                source.frame.sheet.place(source.frame.numbers[index], source.header),
-            )
+        if values[index] is None and source.meaning and (text := str(source.cells[index]).strip()):
+            mapped = context.mappings.word(text, source.header, source.meaning.column)
+            found += [awaited(source.meaning.locus)] * is_awaited(mapped[0] if mapped else text)
+    return list(dict.fromkeys(found))

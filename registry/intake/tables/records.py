@@ -11,7 +11,7 @@ from registry.intake.cells import typings
 from registry.intake.faults import Findings, quoted
 from registry.intake.questions import OPEN, Answer
 from registry.intake.tables.context import Context
-from registry.intake.tables.headers import IGNORE
+from registry.intake.tables.headers import IGNORE, ROLES
 from registry.intake.tables.reading import Table
 from registry.intake.tables.standing import as_standing
 from registry.intake.tables.values import NOT_AN_ID
@@ -23,14 +23,14 @@ _OF_PAIR = {field.name for field in fields(Pair)}
 _OF_DONOR = {field.name for field in fields(Donor)} - {"status", "patient_id", *SHARED}
 _IMPLY_A_PATIENT = (CLINICAL_FIELDS & _OF_PAIR) | {"cpra", "patient_age"}
 _PLURALS = {"patient_blood": "blood groups", "hospital": "hospitals", "registered": "dates"}
-_FLAGS = {"withdrawn", "paused", "included", "status_note"}
+_FLAGS = {"withdrawn", "paused", "included"}
 _FLAGS |= {f"donor_{name}" for name in _FLAGS}
 _A_LIST = {"patient_id", "unacceptable_antigens"}
 
 
 def _rows(table: Table) -> Iterator[tuple[Place, dict[str, Any]]]:
     """The rows that have a value in some column of ours."""
-    names = [name for name in table.values if name != "read_with"]
+    names = [name for name in table.values if name not in ("read_with", "cautionary_note")]
     for index, cells in enumerate(zip(*(table.values[name] for name in names), strict=True)):
         if any(cell is not None for cell in cells):
             yield table.place(index), dict(zip(names, cells, strict=True))
@@ -56,6 +56,9 @@ def add_people(table: Table, context: Context) -> None:
         )
     is_flagged = bool(standings or table.values.keys() & _FLAGS)
     is_list = table.values.keys() == _A_LIST
+    for role in ROLES:
+        if table.values.keys() == {f"{role}_id", f"{role}_hla"} and table.loci:
+            _join_haplotypes(table.values[f"{role}_id"], table.values[f"{role}_hla"])
     seen: set[str | None] = set()
     above: dict[str, Any] = {}
     for place, row in _rows(table):
@@ -94,6 +97,15 @@ def add_people(table: Table, context: Context) -> None:
             batch.unnamed_donors.setdefault(patient, []).append(of_donor)
 
 
+def _join_haplotypes(ids: list[Any], cells: list[Any]) -> None:
+    """A typing by locus may take two rows, each with one copy."""
+    first: dict[str, int] = {}
+    for index, id in enumerate(ids):
+        at = first.setdefault(id, index) if isinstance(id, str) else index
+        if at != index and isinstance(cells[at], str) and isinstance(cells[index], str):
+            cells[at], cells[index], ids[index] = f"{cells[at]} {cells[index]}", None, None
+
+
 def _stands_for_nobody(entry: Entry, context: Context) -> bool:
     """`Altruist` where the patient's id would be, and no blood group beside it."""
     id = entry.values.get("patient_id")
@@ -130,7 +142,7 @@ def _left_out(row: dict[str, Any], prefix: str, standing: str, repeated: bool) -
     included = row.get(f"{prefix}included", True)
     if included is False or (included is None and not repeated):
         return PAUSED
-    paused = True in (row.get(f"{prefix}paused"), row.get(f"{prefix}status_note"))
+    paused = row.get(f"{prefix}paused") is True
     return PAUSED if paused or standing == prefix + PAUSED else None
 
 

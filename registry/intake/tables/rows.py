@@ -1,20 +1,24 @@
 """The rows under a header: which are data, and whether their cells are where they belong."""
 
 import re
+from collections.abc import Iterable
 
 from registry.intake import limits, words
+from registry.intake.cells.text import read_blood
 from registry.intake.columns import COLUMNS, HOSPITALS
-from registry.intake.faults import Findings, quoted
+from registry.intake.faults import Findings, quoted, reads
 from registry.intake.questions import HARMLESS, SET_ASIDE
 from registry.intake.sheets.sheet import Cell, column_letters, texts_of, too_large
 from registry.intake.tables.context import Context
 from registry.intake.tables.frame import IDS, Frame, Label, Remark
 from registry.intake.tables.headers import IGNORE, ROLES, recognise, role_in, without_details
 from registry.intake.tables.meanings import kind_of, meanings_of
+from registry.intake.tables.values import NOT_AN_ID
 from registry.model.ids import name_some
 
 _HELP = {column.help for column in COLUMNS}
 _REMARK = re.compile(r"(?i)(#\s|\*|total |end of |(total|notes?|source|key):|(\S+ ){3}).*")
+_DIGIT = re.compile("[0-9]")
 _COUNT = re.compile(r"(?i)(n ?= ?)?[-0-9.,% ]+( [^\W\d]+)?|#error")
 
 
@@ -61,6 +65,8 @@ def _drop_remarks(frame: Frame, header: list[list[str]], context: Context) -> in
     }
     banners = {top for top, left, _, right in frame.sheet.merged if left <= first < right}
     banners |= _headings_elsewhere(frame, min(ids, default=0))
+    strays = _rows_of_nobody(frame, ids)
+    banners |= strays
     end = len(frame.rows)
     if not suspects and not banners:
         return end
@@ -81,13 +87,30 @@ def _drop_remarks(frame: Frame, header: list[list[str]], context: Context) -> in
             # A donor's id alone on its row may be a non-directed donor of a listed pool.
             is_id = ids.get(at) == "donor_id" or len(frame.meanings) == 1
             alone = len(filled) == 1 and (_is_heading(filled[0]) or not is_id)
-            banner = number in banners and len(set(filled)) == 1
+            banner = number in banners and (len(set(filled)) == 1 or number in strays)
             if (alone or banner) and frame.kind != HOSPITALS and ids:
-                frame.remarks.append(Remark(number, filled[0]))
+                frame.remarks.append(Remark(number, " ".join(dict.fromkeys(filled))))
                 continue
         kept.append(index)
     frame.keep_rows(kept)
     return end
+
+
+def _rows_of_nobody(frame: Frame, ids: Iterable[int]) -> set[int]:
+    """As `Checked by:`, which has no blood group, and no number where all ids have one."""
+    bloods = [i for i, it in frame.meanings.items() if it.column.endswith(("t_blood", "r_blood"))]
+    if not (bloods and ids):
+        return set()
+    first, found = min(ids), set()
+    for number, row in zip(frame.numbers, frame.rows, strict=True):
+        if len(row) > first and (id := str(row[first])).strip() and not _DIGIT.search(id):
+            texts = set(texts_of(row)) - {""}
+            if any(reads(read_blood, row[index]) for index in bloods if index < len(row)):
+                if not NOT_AN_ID.fullmatch(id.strip()):
+                    return set()
+            elif len(texts) < 3 and frame.labels[first].header not in IDS:
+                found.add(number)
+    return found if len(found) < len(frame.rows) else set()
 
 
 def _headings_elsewhere(frame: Frame, id_column: int) -> set[int]:

@@ -90,7 +90,7 @@ def _by_whose_id(sheet: Sheet, context: Context) -> list[Sheet]:
     if (found := _bare_id(sheet)) is None or role_in(sheet.title):
         return []
     at, index = found
-    people = _people_elsewhere(sheet, context)
+    people = people_elsewhere(sheet, context)
 
     def role_of(row: list[Cell]) -> str:
         id = trimmed(str(row[index])) if index < len(row) else ""
@@ -123,7 +123,7 @@ def _bare_id(sheet: Sheet) -> tuple[int, int] | None:
     return None
 
 
-def _people_elsewhere(sheet: Sheet, context: Context) -> People:
+def people_elsewhere(sheet: Sheet, context: Context) -> People:
     quiet = replace(context, findings=Findings())  # each is read for itself in its turn
     ids = {"patient_id": context.patients(), "donor_id": set(context.donors())}
 
@@ -137,4 +137,4 @@ def _people_elsewhere(sheet: Sheet, context: Context) -> People:
         for index, meaning in frame.meanings.items():
             if meaning.column in IDS:
                 ids[meaning.column] |= {trimmed(str(row[index])) for row in frame.rows} - {""}
-    return People(*ids.values())
+    return People(ids["patient_id"], ids["donor_id"])

@@ -9,7 +9,7 @@ from registry.intake import words
 from registry.intake.columns import LINKS, PAIRS
 from registry.intake.faults import quoted
 from registry.intake.questions import SET_ASIDE, Answer
-from registry.intake.sheets.sheet import Sheet
+from registry.intake.sheets.sheet import Sheet, texts_of
 from registry.intake.tables.context import Context
 from registry.intake.tables.frame import IDS, IDS_ONLY, Frame, Remark
 from registry.intake.tables.headers import IGNORE, ROLES, without_details
@@ -31,6 +31,9 @@ _EFFECTS = {
     IGNORE: "it is set aside, and what it says is lost",
 }
 _OF_ANY_TABLE = {*ROLES, "pair", "pairs", "on", "links", "positive", "results", "already"}
+_EXAMPLE = re.compile(
+    r"(?i)e\.g\.? .{1,12}|\W*(example|beispiel|exemple|ejemplo|esempio|voorbeeld|dummy)( row.*|\W*)"
+)
 _SET_APART = re.compile(r"old|former|history|done|completed?|matched|pending|past|gone|out")
 
 
@@ -152,6 +155,7 @@ def apply_standings(frame: Frame, kind: str, context: Context) -> bool:
         _apply_strikes(frame, kind, context)
     if kind == PAIRS and context.findings.asks:
         _ask_about_marked_ids(frame, context)
+        _ask_about_example(frame, context)
     return len(context.findings.faults) == asked
 
 
@@ -246,6 +250,18 @@ def _ask_about_marked_ids(frame: Frame, context: Context) -> None:
                 place, text = frame.sheet.place(number, frame.shown(index)), str(row[index])
                 readings = row_readings(frame, number, meaning.column == "donor_id", context)
                 context.ask(place, "The cell has a mark that may leave them out.", readings, [text])
+
+
+def _ask_about_example(frame: Frame, context: Context) -> None:
+    """A form's first row shows how to fill it in, and its donor does not exist."""
+    texts = [text for row in frame.rows[:1] for text in texts_of(row)]
+    if any(map(_EXAMPLE.fullmatch, texts)) and frame.numbers[0] not in frame.row_standings:
+        selector = context.mappings.row_selector(frame.sheet, frame.numbers[0])
+        readings = [as_standing(selector, IGNORE), as_standing(selector, READ, lenient=True)]
+        samples = filter(_EXAMPLE.fullmatch, texts)
+        context.ask(
+            frame.sheet.place(frame.numbers[0]), "The row may be an example.", readings, samples
+        )
 
 
 def row_readings(frame: Frame, number: int, of_donor: bool, context: Context) -> list[Answer]:

@@ -1,6 +1,7 @@
 """Accounting for each column that is not read: it is harmless, or it is asked about."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
@@ -32,6 +33,7 @@ NAME, BIRTH, RECORD, CONTACT = "name", "birth", "record", "contact"
 _RECORD = re.compile(
     r"\b(mrn|ssn|bsn|urn)\b|\b(record|nhs|chi|hospital|chart|national|insurance|case|unit) id\b"
 )
+_FORENAME = re.compile("first|fore|given|vor|voor|prenom|initial")
 _SHAPES = {
     NAME: re.compile(r"(?:[^\W\d]|[ .,'’()-])+"),
     BIRTH: re.compile(r".*[0-9].*"),
@@ -67,7 +69,8 @@ def account_for_columns(tables: list[Table], people: People, context: Context) -
             if concern:
                 targets = [target for target in concern.targets if _can_read(column, target)]
                 readings = [_reading(column, it, it in concern.lenient, context) for it in targets]
-                readings.append(as_column(source, IGNORE, context, lenient=bool(source.filled)))
+                is_risky = bool(source.filled) and not concern.is_safe_unread
+                readings.append(as_column(source, IGNORE, context, lenient=is_risky))
                 samples = dict.fromkeys(concern.samples or source.samples)
                 context.ask(source.place, f"{named} {concern.why}.", readings, samples, MATTERS)
             elif (harmless := _harmless(column)) or not source.filled:
@@ -79,6 +82,24 @@ def account_for_columns(tables: list[Table], people: People, context: Context) -
             else:
                 readings = [*_guesses(column, context), as_column(source, IGNORE, context)]
                 context.ask(source.place, f"{named} is not read.", readings, source.samples, OPEN)
+
+
+def aliases_in(tables: list[Table]) -> dict[str, list[str]]:
+    """The names and record numbers by which a remark or another sheet may speak of someone."""
+    found = defaultdict(list)
+    for table in (it for it in tables if it.kind == PAIRS):
+        for source in table.left_over:
+            column = LeftOver(source, table, People(set(), set()), set(table.values))
+            kind = _harmless(column)
+            if kind not in (NAME, RECORD) or _FORENAME.search(words.spaced(column.header)):
+                continue
+            ids = table.values.get(f"{column.role or _role_by_position(column, kind)}_id", ())
+            for id, cell in zip(ids, source.cells, strict=False):
+                said = words.spaced(str(cell)).split()
+                if isinstance(id, str) and len("".join(said)) > 3:
+                    for alias in said, said[1:] + said[:1], ["mr", said[-("," not in str(cell))]]:
+                        found[" ".join(alias)].append(id)
+    return found
 
 
 def _reading(column: LeftOver, target: str, lenient: bool, context: Context) -> Answer:
@@ -136,7 +157,7 @@ def _ask_about_minors(column: LeftOver, context: Context) -> None:
     young = {
         cell
         for cell in column.contents.cells
-        if (days := [it for order, it in dates.readings(cell).items() if order != "ymd"])
+        if (days := _birthdays(cell))
         if all(latest < day <= today for day in days)
     }
     for number, cell in zip(frame.numbers, column.source.cells, strict=True) if young else ():
@@ -144,6 +165,13 @@ def _ask_about_minors(column: LeftOver, context: Context) -> None:
             text = f"By this birth date the donor is under {settings.adult_age:g}."
             readings = row_readings(frame, number, True, context)
             context.ask(frame.sheet.place(number, column.source.header), text, readings)
+
+
+def _birthdays(cell: Cell) -> list[date]:
+    """What it may be. A bare year is taken at its first day."""
+    if re.fullmatch("(19|20)[0-9]{2}", text := str(cell).strip()):
+        return [date(int(text), 1, 1)]
+    return [day for order, day in dates.readings(cell).items() if order != "ymd"]
 
 
 def _role_by_position(column: LeftOver, kind: str) -> str:

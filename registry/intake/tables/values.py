@@ -12,7 +12,6 @@ from registry.intake.batch import UNREAD
 from registry.intake.cells import dates
 from registry.intake.cells.hla import (
     Shorthand,
-    read_antibodies,
     read_locus,
     read_locus_antibodies,
     read_shorthand,
@@ -23,10 +22,9 @@ from registry.intake.columns import Column
 from registry.intake.faults import Doubt, Findings, Unreadable, quoted
 from registry.intake.questions import Answer
 from registry.intake.sheets.sheet import Cell, column_letters, trimmed
-from registry.intake.tables.contents import hla_in
 from registry.intake.tables.context import Context
 from registry.intake.tables.frame import Frame
-from registry.intake.tables.headers import MENTIONED, SHORTHAND, Meaning
+from registry.intake.tables.headers import SHORTHAND, Meaning
 from registry.model.errors import Place
 from registry.model.ids import name_some
 from registry.model.spelling import option
@@ -244,14 +242,6 @@ def _reader(
     if meaning.locus:
         read = read_locus if column.kind == "typing" else read_locus_antibodies
         return partial(read, meaning.locus), f"HLA-{meaning.locus}, joined with the other loci"
-    if meaning.unit == MENTIONED:
-        # Text that names none says nothing of a test, so only another column can say none.
-        listed = (it for it in source.frame.meanings.values() if it.unit != MENTIONED)
-        silence = "none" if any(it.column == column.name for it in listed) else None
-        return (
-            lambda cell: read_antibodies(" ".join(sorted(hla_in(str(cell))))) or silence,
-            "antigens in free text",
-        )
     if meaning.unit == SHORTHAND:
         return partial(read_shorthand, column.kind == "antibodies"), "HLA, with each locus once"
     if column.kind == "date":

@@ -281,3 +281,25 @@ def test_a_wrong_argument_is_refused():
         crossmatch("A2", "A3", allele_antibody="exact")
     with pytest.raises(UsageError, match="text"):
         crossmatch(["A2"], "A3")
+
+
+@pytest.mark.parametrize(
+    ("typing", "antibodies", "result"),
+    [
+        ("A2 A? B7", "A2", "conflict"),
+        ("A2 A? B7", "A3", "review"),
+        ("A2 A? B7", "B8", "clear"),
+        ("A2 HLA? B7", "B8", "review"),
+        ("DR17 DR? DR52", "DR53", "review"),
+        ("A2 B7", "A2 HLA?", "conflict"),
+        ("A2 B7 DQ2", "A3 DQ?", "review"),
+        ("A2 B7 DPB1*01:01", "DP?", "review"),
+        ("A1 B8 Bw4", "B44", "review"),
+        ("A1 B8 Bw6", "B44", "clear"),
+        ("A24 B8 Bw4", "B44", "clear"),
+    ],
+)
+def test_a_typing_or_a_list_that_is_not_whole_clears_nothing(typing, antibodies, result):
+    matcher = Crossmatcher(Settings())
+    assert matcher.check(typing, antibodies).result == result
+    assert RESULTS[matcher.matrix([typing], [antibodies])[0, 0]] == result

@@ -141,7 +141,6 @@ NEED_EDITING = {
     "an excluded centre",
     "both groups in a cell",
     "two antigens across",
-    "a donor by name",
     "a pair's number",
     "a status in the blood cell",
 }

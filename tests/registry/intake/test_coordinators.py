@@ -3,14 +3,15 @@ import io
 
 import pytest
 
-from registry.workflow.loading import Upload
-from tests.registry.intake import coordinators, more_sheets
+from registry.workflow.loading import Upload, read_files
+from tests.registry.intake import coordinators, more_sheets, third_sheets
 from tests.registry.intake.books import xlsx
 from tests.registry.intake.following import outcomes, possible
 
-CASES = coordinators.CASES | more_sheets.CASES
+CASES = coordinators.CASES | more_sheets.CASES | third_sheets.CASES
+NEED_EDITING = more_sheets.NEED_EDITING | third_sheets.NEED_EDITING
 # An empty cell beside none counts as not tested, and a warning gives this advice.
-KEYWORDS = {
+KEYWORDS = third_sheets.KEYWORDS | {
     "antibodies, old and new": {"value_map": {"Historical!": "none"}},
     "a previous donor": {"value_map": {"Previous donor HLA!": "none"}},
     "desensitised": {"value_map": {"Delisted antigens!": "none", "Other specificities!": "none"}},
@@ -36,11 +37,18 @@ def as_csv(rows):
     return file.getvalue().encode()
 
 
-@pytest.mark.parametrize("format", ["xlsx", "csv"])
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", third_sheets.ORDINARY)
+def test_an_ordinary_sheet_needs_no_answer(name):
+    assert possible(read_files(uploads(CASES[name][1], "xlsx"))) == coordinators.BOTH
+
+
+@pytest.mark.parametrize(
+    ("name", "format"),
+    [(name, it) for name in CASES for it in ["csv", "xlsx"][: 1 + (len(CASES[name][1]) > 1)]],
+)
 def test_it_is_read_rightly_or_asked_about_and_no_advice_is_unsafe(name, format):
     allowed, sheets = CASES[name]
     found = [possible(it) for it in outcomes(uploads(sheets, format), KEYWORDS.get(name))]
-    assert (allowed in found) != (name in more_sheets.NEED_EDITING)
+    assert (allowed in found) != (name in NEED_EDITING)
     if name != "Polish":  # where nothing says which of the two is the patient
         assert all(each <= allowed for each in found)

@@ -78,8 +78,8 @@ def test_what_cannot_change_a_match_is_listed_and_not_stored(read, refused, head
         ("Lista", ('"2, 24"', ""), ["donor A", "antibodies A"]),
         ("Inni", ("D2", ""), ["blocked_donors"]),
         ("Compatible with", ("D2", ""), []),
-        ("Notes", ("new DSA to DQ7", ""), []),
-        ("Name", ("Ann Lee (died)", "Bo"), ["status_note"]),
+        ("Notes", ("new DSA to DQ7", ""), ["cautionary_note"]),
+        ("Name", ("Ann Lee (died)", "Bo"), ["cautionary_note"]),
     ],
 )
 def test_what_could_change_a_match_is_refused_with_its_readings(read, header, cells, targets):
@@ -177,13 +177,43 @@ def test_a_mapping_that_meets_nothing_is_refused_unless_it_says_ignore(read, ref
     assert read(PAIRS, column_map={"BG": "ignore"}).pool.layout == ""
 
 
-def test_a_mapped_word_changes_only_the_columns_that_it_fits(read, refused):
+def test_a_mapped_word_changes_only_the_columns_that_it_fits(read):
     sheet = f"{HEAD},antibodies,cpra,status\n0,D1,0,B,0,0,T"
     pair = read(sheet, value_map={"0": "none", "T": "withdrawn"}).pool.pairs["0"]
     assert (pair.patient_blood, pair.unacceptable_antigens, pair.cpra) == ("O", "none", 0)
     assert pair.status == "withdrawn"
     assert offered(read, beside("antibodies", "brak", "A2")) == ["not tested"]
-    assert "is incomplete" in refused(beside("UA class I,UA class II", "A2,pending", ","))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "column", "stored"),
+    [
+        ("UA class I,UA class II", "A2,pending", "unacceptable_antigens", "A2 HLA?"),
+        ("UA A,UA DR", "2,NT", "unacceptable_antigens", "A2 DRB1?"),
+        ("UA A,UA DR", "none,NT", "unacceptable_antigens", None),
+        ("Donor A1,Donor A2", "2,?", "donor_hla", "A2 A?"),
+        ("Donor A1,Donor A2", "2,-", "donor_hla", "A2"),
+    ],
+)
+def test_a_result_that_is_not_in_is_kept_as_such(read, header, cells, column, stored):
+    pool = read(beside(header, cells, ",")).pool
+    person = pool.donors["D1"] if column == "donor_hla" else pool.pairs["P1"]
+    assert getattr(person, column) == stored
+    complete = read(beside(header, "2,1" if "class" not in header else "A2,DR1", ","), stored=pool)
+    assert "?" not in repr([complete.pool.pairs, complete.pool.donors])
+
+
+def test_all_that_a_note_says_counts(read):
+    notes = '"not D2; anti-B7, no donors over 60"', "DSA to A24. On hold"
+    sheet = beside("antibodies,Notes", f"A2,{notes[0]}", f",{notes[1]}")
+    pool = read(sheet, column_map={"Notes": "cautionary_note"}).pool
+    assert [(it.unacceptable_antigens, it.max_donor_age) for it in pool.pairs.values()] == [
+        ("A2 B7", 60),
+        ("HLA? A24", None),
+    ]
+    assert (list(pool.links), left_out(pool)) == ([("D2", "P1")], {"P2": "paused"})
+    no_list = read(beside("Notes", "anti-B7", ""), column_map={"Notes": "cautionary_note"})
+    assert left_out(no_list.pool) == {"P1": "paused"}
 
 
 def test_a_sheet_is_explained_once(read, refused, tmp_path):
