@@ -1,5 +1,6 @@
 """The donors who fit one patient. Another hospital's are shown only under an alias."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -13,6 +14,7 @@ from registry.model.ids import natural_key
 from registry.model.people import ACTIVE
 
 DECLINED = "declined"
+_POSITIVE = re.compile(r"declined by [^:]* \(crossmatch\)")
 
 
 def refusal_by(hospital: str | None, cause: str) -> str:
@@ -25,6 +27,15 @@ def is_refusal_by(hospital: str | None, link: Link | None) -> bool:
         return False
     opening = "declined by " if hospital is None else f"declined by {hospital} ("
     return (link.reason or "").startswith(opening)
+
+
+def is_positive_crossmatch(link: Link) -> bool:
+    return link.compatible is False and bool(_POSITIVE.match(link.reason or ""))
+
+
+def may_take_back(hospital: str | None, link: Link | None) -> bool:
+    """A decline is a choice, and a positive crossmatch is not."""
+    return link is not None and is_refusal_by(hospital, link) and not is_positive_crossmatch(link)
 
 
 def possible_donors(
@@ -59,6 +70,7 @@ def _rows(
             "reason": link.reason if link and declined else reason,
             "test": verdict.test or None,
             "flags": list(verdict.flags),
+            "may_take_back": may_take_back(view.hospital, link),
         }
 
 

@@ -11,8 +11,15 @@ from registry.access.rules import SHOWN_OF_A_DONOR
 from registry.access.view import View
 from registry.clinical.dangers import danger
 from registry.model import Donor, Exchange, Options, Pair, Pool, Run, Transplant
-from registry.model.people import OFFERED, Person
+from registry.model.people import LEFT, LEFT_LATERAL, OFFERED, RIGHT, Person
 from registry.model.run import PROPOSED, Reply, TransplantState
+
+# Of a partner's liver, a hospital learns the size of the graft alone.
+_GRAFT: dict[str | None, tuple[str]] = {
+    LEFT_LATERAL: ("left_lateral_ml",),
+    LEFT: ("left_lobe_ml",),
+    RIGHT: ("right_lobe_ml",),
+}
 
 
 def is_own(view: View, transplant: Transplant) -> bool:
@@ -94,7 +101,10 @@ def with_partners(view: View, own: Run) -> Pool:
     """The hospital's view, and the partners in its part of a run, with what it may know of them."""
     whole = view.whole
     transplants = [it for exchange in own.exchanges for it in exchange.transplants]
-    givers, receivers = {it.donor for it in transplants}, {it.patient for it in transplants}
+    givers, receivers = (
+        {it.donor: it.lobe for it in transplants},
+        {it.patient for it in transplants},
+    )
     partners: list[Person] = [
         Pair(name, hospital=pair.hospital)
         for id, pair in whole.pairs.items()
@@ -104,7 +114,7 @@ def with_partners(view: View, own: Run) -> Pool:
         Donor(
             name,
             hospital=hospital_of(whole, donor),
-            **{k: getattr(donor, k) for k in SHOWN_OF_A_DONOR},
+            **{k: getattr(donor, k) for k in (*SHOWN_OF_A_DONOR, *_GRAFT.get(givers[name], ()))},
         )
         for id, donor in whole.donors.items()
         if id not in view.donor_names and (name := view.donor_name(id)) in givers

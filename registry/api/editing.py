@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from registry.access.changes import own_changes
-from registry.access.donors import donor_known_as, is_refusal_by, refusal_by
+from registry.access.donors import donor_known_as, may_take_back, refusal_by
 from registry.access.ids import refuse_namesakes
 from registry.access.view import View
 from registry.api.base import Connected
@@ -98,7 +98,10 @@ class Editing(Connected):
         def change(view: View, ends: tuple[str, str]) -> Pool:
             if positive:
                 why = with_reason(refusal_by(view.hospital, "crossmatch"), reason_from(reason))
-                return editing.with_block(view.whole, *ends, why)
+                pool, link = view.whole, view.whole.links.get(ends)
+                if link and may_take_back(None, link):  # it must outlast the decline
+                    pool = replace(pool, links={**pool.links, ends: link._replace(reason=why)})
+                return editing.with_block(pool, *ends, why)
             why = with_reason(f"negative crossmatch of {_now()}", reason_from(reason))
             return editing.with_negative_crossmatch(view.whole, *ends, why)
 
@@ -194,7 +197,7 @@ def _link_to_another(view: View, ends: tuple[str, str], values: Values) -> Pool:
     link, whole = view.whole.links.get(ends), view.whole
     lifts = "compatible" in values and values["compatible"] in (None, "")
     if values.keys() - {"rank", "compatible"} or (
-        "compatible" in values and not (lifts and is_refusal_by(view.hospital, link))
+        "compatible" in values and not (lifts and may_take_back(view.hospital, link))
     ):
         raise ForbiddenError(
             "Of another hospital's donor, you can give a rank, or empty compatible to take back "

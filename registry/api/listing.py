@@ -3,8 +3,11 @@
 import re
 from collections.abc import Iterable
 
+from registry.access.donors import is_positive_crossmatch
+from registry.access.rules import SHOWN_OF_A_DONOR
 from registry.api.exchanging import as_of_today, read_part, run_id
 from registry.api.runs import Runs
+from registry.clinical.liver import lobe_volumes
 from registry.model import Exchange, Link, Pool, Run, Transplant
 from registry.model.ids import natural_order
 from registry.model.run import PROPOSED
@@ -12,9 +15,8 @@ from registry.reports.overview import compare
 from registry.store import finding, pools, runs
 from registry.store.database import Row, Transaction
 
-# How `record_crossmatch` and a decline begin a link's reason.
+# How `record_crossmatch` begins a link's reason.
 _NEGATIVE = re.compile(r"negative crossmatch of (\d{4}-\d\d-\d\d)")
-_POSITIVE = re.compile(r"declined by [^:]* \(crossmatch\)")
 Crossmatches = dict[tuple[str, str], Row | None]
 
 
@@ -62,7 +64,7 @@ def exchange_rows(
 def _crossmatch(link: Link) -> Row | None:
     """Without the rest of the reason, which may be a note on the donor."""
     if link.compatible is False:
-        positive = _POSITIVE.match(link.reason or "")
+        positive = is_positive_crossmatch(link)
         return {"result": "positive", "on": None, "stale": False} if positive else None
     negative = _NEGATIVE.match(link.reason or "")
     return {"result": "negative", "on": negative[1], "stale": link.stale} if negative else None
@@ -93,7 +95,8 @@ def _transplant_row(transplant: Transplant, people: Pool, own: str | None) -> Ro
         | {
             "donor_hospital": donor_hospital,
             "patient_hospital": patient_hospital,
-            "donor_blood": donor and donor.donor_blood,
+            **{name: donor and getattr(donor, name) for name in SHOWN_OF_A_DONOR},
+            "graft_ml": donor and lobe_volumes(donor).get(transplant.lobe or ""),
             "patient_blood": patient and patient.patient_blood,
             "donor_pair": donor and (donor.patient_id or donor.bridged_from),
             "own_donor": own in (None, donor_hospital),

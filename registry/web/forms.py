@@ -1,6 +1,6 @@
 """What the forms share: how they are drawn, and how the core's refusals reach their fields."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -12,6 +12,7 @@ from registry.model.errors import ForbiddenError, StoreError
 from registry.web import words
 
 AnyField = TypeVar("AnyField", bound=forms.Field)
+Parts = list[tuple[str, list[forms.BoundField]]]
 
 
 class Renderer(TemplatesSetting):
@@ -30,6 +31,16 @@ class Form(forms.Form):
     def add(self, name: str, field: forms.Field) -> None:
         field.label = field.label or words.label(name)
         self.fields[name] = field
+
+    def in_parts(self, names: Sequence[str], headings: Mapping[str, str]) -> Parts:
+        """For `forms/parts.html`. Fields that no heading lists come first, under none."""
+        listed = {heading: text.split() for heading, text in headings.items()}
+        rest = [it for it in names if not any(it in part for part in listed.values())]
+        parts = (
+            (heading, [self[it] for it in part if it in names])
+            for heading, part in {"": rest, **listed}.items()
+        )
+        return [(heading, fields) for heading, fields in parts if fields]
 
     @contextmanager
     def showing_refusals(self) -> Iterator[None]:

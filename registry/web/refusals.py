@@ -63,7 +63,11 @@ def answer(request: HttpRequest, status: int, text: str, **more: Any) -> HttpRes
     if is_api(request):
         return JsonResponse({"detail": text, **more}, status=status)
     title = _TITLES.get(status, "That cannot be done")
-    return render(request, "refusal.html", {"title": title, "text": text}, status=status)
+    # A browser's Back button does not always bring back what was typed.
+    again = status == 503 and request.method == "POST" and not request.FILES
+    sent = [(key, it) for key, values in request.POST.lists() for it in values] if again else []
+    context = {"title": title, "text": text, "sent": sent}
+    return render(request, "refusal.html", context, status=status)
 
 
 class Refusals:

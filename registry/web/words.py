@@ -35,6 +35,9 @@ _LABELS = {
     "value_map": "Word meanings",
     "decimal": "Decimal mark",
     "on": "Date",
+    "at": "When",
+    "states": "Transplants",
+    "beads": "Antibody table",
     "bridge": "Bridge donor",
     "confirm_by": "Confirm by",
 }
@@ -83,7 +86,8 @@ def as_text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     if isinstance(value, Mapping):
-        return ", ".join(f"{key}: {as_text(item) or 'empty'}" for key, item in value.items())
+        filled = ((key, it) for key, it in value.items() if it is not None)
+        return ", ".join(f"{key}: {as_text(it)}" for key, it in filled)
     if isinstance(value, list | tuple):
         return ("; " if any(isinstance(it, Mapping) for it in value) else ", ").join(
             map(as_text, value)

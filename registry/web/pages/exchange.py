@@ -17,19 +17,22 @@ from registry.web.pages.pager import Pager
 from registry.web.pages.visit import Row, Visit, page
 
 
-def yet_to_reply(row: Row) -> list[str]:
+def yet_to_reply(row: Row, own: str | None) -> list[str]:
+    """A hospital is told no reply but its own, so it cannot say that another's is awaited."""
     replied = {reply["hospital"] for reply in row.get("replies", ())}
-    return [it for it in row["hospitals"] if it not in replied] if row["status"] == OFFERED else []
+    asked = row["hospitals"] if row["status"] == OFFERED else ()
+    return [it for it in asked if it not in replied and own in (None, it)]
 
 
-def drawn(row: Row) -> Row:
+def drawn(visit: Visit, row: Row) -> Row:
     """`tied` marks a transplant whose patient's own donor gives in the next one."""
     transplants = [dict(it) for it in row["transplants"]]
     for this, following in pairwise(transplants):
         this["tied"] = following["donor_pair"] == this["patient"]
     ends = transplants[:1] + transplants[-1:]
     closes = len(transplants) > 1 and ends[0]["donor_pair"] == ends[1]["patient"]
-    return row | {"transplants": transplants, "closes": closes, "waiting": yet_to_reply(row)}
+    waiting = yet_to_reply(row, visit.account.hospital)
+    return row | {"transplants": transplants, "closes": closes, "waiting": waiting}
 
 
 @page("offers", "offers")
@@ -37,7 +40,7 @@ def offers(visit: Visit) -> HttpResponse:
     rows, past = visit.registry.offers(visit.pool), visit.asked("show") == "past"
     rows = [it for it in rows if (it["status"] != OFFERED) == past]
     pager = Pager.of(visit.request, 24)
-    exchanges = [drawn(it) for it in pager.cut(rows[::-1] if past else rows)]
+    exchanges = [drawn(visit, it) for it in pager.cut(rows[::-1] if past else rows)]
     return visit.show("run/offers.html", "Offers", exchanges=exchanges, pager=pager, past=past)
 
 
@@ -66,14 +69,14 @@ def show_exchange(visit: Visit, run: str, number: int) -> HttpResponse:
         if registry.allows(method) and (form.is_bound or _applies(visit, name, row))
     }
     title = f"Exchange {number} of run {run}"
-    return visit.show("run/exchange.html", title, exchange=drawn(row), forms=offered)
+    return visit.show("run/exchange.html", title, exchange=drawn(visit, row), forms=offered)
 
 
 def _applies(visit: Visit, action: str, row: Row) -> bool:
     statuses = {it.get("status", PROPOSED) for it in row["transplants"]}
-    hospital, waiting = visit.account.hospital, yet_to_reply(row)
+    hospital = visit.account.hospital
     if action == "accept":
-        return hospital in waiting if hospital else bool(waiting)
+        return bool(yet_to_reply(row, hospital))
     if action == "cancel" and hospital and row["hospitals"] != [hospital]:
         return False
     if action == "repair":

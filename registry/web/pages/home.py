@@ -90,16 +90,18 @@ def _round_tasks(visit: Visit) -> Iterator[Task]:
         elif not hospital and row["waiting"]:
             text = f"Round {name} awaits {', '.join(row['waiting'])}"
             yield Task("open", text, visit.url("rounds"), due)
-        elif not hospital:
+        elif not hospital and row["people"]:
             text = f"Every hospital has confirmed round {name}: close it, and match"
             yield Task("waiting", text, visit.url("rounds"))
+        elif not hospital:
+            yield Task("open", f"Nobody is confirmed for round {name}", visit.url("rounds"), due)
 
 
 def _offer_tasks(visit: Visit) -> Iterator[Task]:
     hospital, may_reply = visit.account.hospital, visit.registry.allows("reply")
     rows = [it for it in visit.registry.offers(visit.pool) if it["status"] == OFFERED]
-    for row in sorted(rows, key=lambda it: hospital not in yet_to_reply(it)):
-        name, waiting = f"exchange {row['number']} of {row['run']}", yet_to_reply(row)
+    for row in sorted(rows, key=lambda it: not yet_to_reply(it, hospital)):
+        name, waiting = f"exchange {row['number']} of {row['run']}", yet_to_reply(row, hospital)
         url = visit.url("exchange", row["run"], row["number"])
         if may_reply and hospital in waiting:
             yield Task("waiting", f"Reply to {name}", url, row["reply_by"])

@@ -4,6 +4,7 @@ from django import forms
 from django.http import HttpResponse
 from django.utils.http import url_has_allowed_host_and_scheme
 
+from registry.model import ConflictError
 from registry.model.run import CAUSES
 from registry.web.forms import Form, choice
 from registry.web.pages.pager import Pager
@@ -14,8 +15,17 @@ from registry.web.pages.visit import Visit, page
 @page("possible_donors", "people")
 def possible_donors(visit: Visit) -> HttpResponse:
     person, pager = person_of(visit, pairs_only=True), Pager.of(visit.request)
-    rows = pager.cut(visit.registry.possible_donors(visit.pool, person["id"]))
-    return visit.show("people/donors.html", person["title"], person=person, rows=rows, pager=pager)
+    rows = visit.registry.possible_donors(visit.pool, person["id"])
+    if donor := visit.request.POST.get("take_back"):
+        visit.require("put_link")
+        row = next((it for it in rows if it["donor"] == donor and it["may_take_back"]), None)
+        if row is None:
+            raise ConflictError(f"There is no decline of {donor} that you can take back.")
+        emptied = dict.fromkeys(("compatible", "reason") if row["own"] else ("compatible",), "")
+        visit.caution(visit.registry.put_link(visit.pool, donor, person["id"], emptied))
+        return visit.back_to(visit.request.get_full_path(), f"{donor} is no longer declined.")
+    shown = {"person": person, "rows": pager.cut(rows), "pager": pager}
+    return visit.show("people/donors.html", person["title"], **shown)
 
 
 @page("reviews", "reviews")

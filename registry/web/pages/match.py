@@ -75,7 +75,8 @@ class MatchForm(Form):
     def __init__(self, data: Any, organ: str, rounds: list[str], round: str) -> None:
         self.mechanisms = [it for it in MECHANISMS.values() if organ in it.organs]
         names = [it.name for it in self.mechanisms]
-        super().__init__(data, initial={"mechanism": "optimal", "round": round})
+        usual = organ if organ in names else "optimal"
+        super().__init__(data, initial={"mechanism": usual, "round": round})
         self.add("mechanism", choice(names))
         self.add("round", choice(rounds, blank="Everyone active"))
         for name, field in self.fields.items():

@@ -10,7 +10,7 @@ from django import forms
 from registry.api import Registry
 from registry.intake.columns import PAIRS, Column, columns_of
 from registry.model import Donor, Pair
-from registry.web.forms import Form, choice, marked
+from registry.web.forms import Form, Parts, choice, marked
 from registry.web.pages.visit import Row
 from registry.web.words import as_text, label
 
@@ -24,6 +24,19 @@ _HELP = {
     "donor_blood": "",
     "patient_age": "In years",
     "donor_age": "In years",
+    **dict.fromkeys(("min_donor_age", "max_donor_age"), "In years"),
+    **dict.fromkeys(("donor_bmi", "max_donor_bmi", "patient_weight_kg", "patient_height_cm"), ""),
+    **dict.fromkeys(("left_lobe_ml", "right_lobe_ml", "left_lateral_ml"), ""),
+    **dict.fromkeys(_HASHED, "One person's number in every pool; only a hash is stored"),
+}
+# Any other column comes first, under no heading.
+_PARTS = {
+    "HLA and antibodies": "patient_hla donor_hla unacceptable_antigens acceptable_antigens cpra",
+    "Size": "patient_weight_kg patient_height_cm min_graft_ml max_graft_ml",
+    "Liver": "left_lobe_ml right_lobe_ml left_lateral_ml right_lobe_willing",
+    "Donors that they accept": "min_donor_age max_donor_age max_donor_bmi accepts_blood",
+    "In the programme": "priority right_priority previous_runs will_swap prefers_direct "
+    "compatible_pair patient_key donor_key",
 }
 
 
@@ -58,14 +71,13 @@ class PersonForm(Form):
     def can_save(self) -> bool:
         return any(not self.fields[name].disabled for name in self.columns)
 
-    def groups(self) -> Iterator[tuple[str, list[forms.BoundField]]]:
+    def groups(self) -> Iterator[tuple[str, Parts]]:
         """A new pair's form has the patient's fields, and then their donor's."""
         of_patient = {*Pair.__dataclass_fields__, "patient_id"}
         both = {"patient_id", "donor_id"} <= self.columns.keys()
         for title, wanted in (("Patient", True), ("Donor", False)) if both else (("", None),):
             names = [it for it in self.columns if wanted in (None, it in of_patient)]
-            names.sort(key=lambda it: self.columns[it].kind in _WIDE)
-            yield title, [self[name] for name in names]
+            yield title, self.in_parts(names, _PARTS)
 
     def edits(self) -> dict[str, str]:
         seen = self._seen()

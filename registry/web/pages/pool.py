@@ -6,8 +6,8 @@ from django import forms
 from django.http import HttpResponse
 
 from registry.model import NotFoundError, Settings, UsageError
-from registry.model.settings import MEANINGS
-from registry.web.forms import Form
+from registry.model.settings import CHOICES, MEANINGS
+from registry.web.forms import Form, choice
 from registry.web.pages.pager import Pager
 from registry.web.pages.visit import Row, Visit, download, page
 from registry.web.words import as_text, counted
@@ -17,6 +17,10 @@ _CHARTS = {
     "donor_blood": "Donors by blood group",
     "cpra": "Patients by cPRA",
     "waiting": "Patients by waiting time",
+}
+_SETTINGS = {
+    "Kidney": "allele_antibodies mfi_cutoff sera serum_days sensitised_cpra hla_table",
+    "Liver": "graft_rule grwr_percent slv_percent remnant_percent large_graft_percent",
 }
 _EXPORTS = ("xlsx", "json", "graphml")
 
@@ -64,11 +68,16 @@ def credits(visit: Visit) -> HttpResponse:
 def settings(visit: Visit) -> HttpResponse:
     if visit.request.method == "POST":
         visit.require("change_settings")
-    form = Form(visit.request.POST)
+    form, organ = Form(visit.request.POST), visit.about["organ"].capitalize()
+    unused = [it for part, names in _SETTINGS.items() if part != organ for it in names.split()]
     for name, value in visit.registry.settings(visit.pool).items():
+        if name in unused:
+            continue
         # hla_table names a file on the server.
         fixed = name == "hla_table" or not visit.registry.allows("change_settings")
         how: Row = {"help_text": MEANINGS[name], "initial": as_text(value), "disabled": fixed}
+        if name in CHOICES:
+            how["widget"] = choice(CHOICES[name]).widget
         # With its first value beside it, only what this user changed is sent on.
         form.add(name, forms.CharField(required=False, show_hidden_initial=True, **how))
     changed = {it: form.cleaned_data[it] for it in form.changed_data} if form.is_valid() else {}
@@ -82,7 +91,8 @@ def settings(visit: Visit) -> HttpResponse:
             visit.caution(update := visit.registry.change_settings(visit.pool, changed))
             edges = counted(update.edges, "possible transplant")
             return visit.done(f"Saved. The pool now has {edges}.", "settings")
-    return visit.show("pool/settings.html", "Settings", form=form)
+    parts = form.in_parts(list(form.fields), _SETTINGS)
+    return visit.show("pool/settings.html", "Settings", form=form, parts=parts)
 
 
 @page("verify_history", "audit")

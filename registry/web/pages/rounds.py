@@ -31,16 +31,16 @@ def list_rounds(visit: Visit) -> HttpResponse:
 
 @page("confirm_round", "rounds")
 def confirm_round(visit: Visit) -> HttpResponse:
-    """The programme may confirm for the hospital that the address names."""
+    """The programme may confirm for the hospital that the address names, or for everyone."""
     registry, name = visit.registry, visit.asked("name")
-    hospital = visit.account.hospital or visit.asked("hospital")
+    hospital = visit.account.hospital or visit.asked("hospital") or None
     round = next((it for it in registry.rounds(visit.pool) if it["name"] == name), None)
-    if round is None or not hospital:
-        raise NotFoundError(f"Pool {visit.pool!r} has no round {name!r} for that hospital.")
+    if round is None:
+        raise NotFoundError(f"Pool {visit.pool!r} has no round {name!r}.")
     people = registry.people(visit.pool).in_play()
-    names = {id: id for id, pair in people.pairs.items() if pair.hospital == hospital}
+    names = {id: id for id, pair in people.pairs.items() if hospital in (None, pair.hospital)}
     for donor in people.donors_of[None]:
-        if donor.hospital == hospital:
+        if hospital in (None, donor.hospital):
             names[f"donor:{donor.id}"] = f"{donor.id} (non-directed)"
     form = Form(visit.request.POST)
     sent = visit.request.POST

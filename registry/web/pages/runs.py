@@ -59,7 +59,7 @@ def show_run(visit: Visit, run: str) -> HttpResponse:
         "mechanism": MECHANISMS[found.mechanism],
         "proven": proven(found),
         "options": {k: v for k, v in found.options.to_json().items() if k != "exclude"},
-        "exchanges": [drawn(it) for it in pager.cut(visit.registry.exchanges(run))],
+        "exchanges": [drawn(visit, it) for it in pager.cut(visit.registry.exchanges(run))],
         "can_offer": visit.registry.allows("offer")
         and any(it.status == PROPOSED for it in found.exchanges),
         "ticked": visit.request.POST.getlist("exchanges"),

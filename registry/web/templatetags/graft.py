@@ -8,7 +8,9 @@ from django import template
 from django.urls import reverse
 from django.utils.html import format_html
 
+from registry.model.beads import decode_beads
 from registry.web import words
+from registry.web.icons import ICONS
 
 register = template.Library()
 register.filter("label", words.label)
@@ -58,7 +60,36 @@ def differences(change: Any) -> list[tuple[str, str, str]]:
     """Each field of a change or an event, as it was and as it is."""
     row = change if isinstance(change, Mapping) else vars(change)
     before, after = row["before"] or {}, row["after"] or {}
-    return [(key, words.as_text(before.get(key)), words.as_text(after[key])) for key in after]
+    shown = ((key, _value(key, before.get(key)), _value(key, after[key])) for key in after)
+    return [(key, was, now) for key, was, now in shown if was != now or key == "beads"]
+
+
+def _value(key: str, value: Any) -> str:
+    if key == "beads" and isinstance(value, str):
+        return words.counted(len(value.splitlines()), "result")
+    if key == "states" and value:
+        return words.as_text([_state(it) for it in value])
+    return words.as_text(value)
+
+
+def _state(state: Mapping[str, Any]) -> str:
+    more = [state.get(key) for key in ("on", "cause", "reason")]
+    more.append(state.get("temporary") and "temporary")
+    told = "; ".join(map(str, filter(None, more)))
+    return f"{state['status']} ({told})" if told else str(state["status"])
+
+
+@register.filter
+def bead_rows(text: str) -> list[dict[str, Any]]:
+    """The strongest first, after those that are unacceptable with no MFI."""
+    beads = sorted(decode_beads(text), key=lambda it: (it.mfi is not None, -(it.mfi or 0)))
+    return [bead._asdict() for bead in beads]
+
+
+@register.filter
+def donor_facts(row: Mapping[str, Any]) -> str:
+    forms = {"donor_age": "{} years", "donor_bmi": "BMI {}", "donor_hla": "{}", "graft_ml": "{} mL"}
+    return " · ".join(it.format(words.as_text(row[key])) for key, it in forms.items() if row[key])
 
 
 @register.filter
@@ -86,7 +117,15 @@ def link(context: template.Context, route: str, *arguments: object, **query: obj
 @register.simple_tag(takes_context=True)
 def menu_item(context: template.Context, text: str, route: str, *arguments: str) -> str:
     here = context.get("section") or context["request"].resolver_match.url_name
-    return _anchor(reverse(route, args=arguments), text, here == route)
+    label = format_html("{}{}", icon(route), text)
+    return _anchor(reverse(route, args=arguments), label, here == route)
+
+
+@register.simple_tag
+def icon(route: str) -> str:
+    return format_html(
+        '<svg viewBox="0 0 20 20" aria-hidden="true"><path d="{}"/></svg>', ICONS[route]
+    )
 
 
 @register.simple_tag(takes_context=True)
@@ -110,7 +149,7 @@ def table(rows: Iterable[Mapping[str, Any]], name: str, empty: str = "None.") ->
         "more": len(listed) - len(shown),
         "numbers": [key for key in columns if all(_is_number(row.get(key)) for row in shown)],
         "badges": [key for key in columns if key in ("result", "level")],
-        "times": [key for key in columns if key in ("at", "created")],
+        "times": [key for key in columns if key in ("at", "created", "serum_date")],
     }
 
 

@@ -122,6 +122,60 @@ def test_declining_a_donor_and_settling_a_review(registry, people):
     assert registry.match("p", "optimal").transplants == 0
 
 
+@pytest.mark.parametrize("compatibility", ["derived", "listed"])
+@pytest.mark.parametrize(
+    ("who", "hospital"), [("north", "North"), ("north", "C"), ("programme", "C")]
+)
+def test_a_decline_can_be_taken_back_unless_a_crossmatch_was_positive(
+    registry, people, who, hospital, compatibility
+):
+    registry.create_pool("p", compatibility=compatibility)
+    load(registry, HEADER + f"N1,ND1,A,B,North\nC1,CD1,B,A,{hospital}\n")
+    if compatibility == "listed":
+        registry.put_link("p", "CD1", "N1", {"compatible": "yes"})
+    user, url = getattr(people, who), "/pools/p/possible-donors?id=N1"
+    [link] = [it for it in user.get(url).links if "decline" in it]
+    donor = link.rpartition("donor=")[2]
+
+    def result():
+        return next(registry.crossmatch("p", "CD1", "N1"))["result"]
+
+    assert "Take back" in user.post(link, cause="donor-medical").text
+    assert result() == "conflict"
+    assert "no longer declined" in user.post(url, take_back=donor).text
+    assert result() == "clear"
+    user.post(link, cause="donor-medical")
+    registry.record_crossmatch("p", "CD1", "N1", positive=True)
+    assert "Take back" not in user.get(url).text
+    assert (user.post(url, take_back=donor).status, result()) == (409, "conflict")
+
+
+def test_the_programme_confirms_a_pool_that_has_no_hospitals(registry, people):
+    load(registry, "patient_id,patient_blood,donor_blood\nP1,A,B\nP2,B,A\nP3,B,A\n")
+    registry.open_round("p", "Q1", "2099-01-01")
+    assert "Nobody is confirmed for round Q1" in people.programme.get("/").text
+    people.programme.post("/pools/p/round?name=Q1", do="confirm", people=["P1", "P3"])
+    assert registry.match("p", "priority", round="Q1").exchanges[0].patients in (
+        ["P1", "P3"],
+        ["P3", "P1"],
+    )
+
+
+def test_an_offer_shows_a_hospital_the_donor_and_no_reply_but_its_own(registry, people):
+    one_offer(registry)
+    registry.put_donor("p", "CD1", {"donor_age": 44, "donor_bmi": 23.5, "donor_hla": "A2 B7"})
+    assert "Donor: 44 years · BMI 23.5 · A2 B7" in people.north.get(EXCHANGE).text
+    assert "waiting" not in people.north.post(EXCHANGE, do="accept").text
+    assert "Centralwaiting" in people.programme.get(EXCHANGE).text
+
+
+def test_an_antibody_table_is_shown_with_its_patient(registry, people):
+    load(registry, HEADER.strip() + ",donor_hla\nN2,ND2,O,A,North,A1 B8\n")
+    load(registry, "patient_id,antibody,mfi,cutoff\nN2,B7,300,2000\nN2,B57,9100,2000\n")
+    assert "B5791002000 B73002000" in people.laboratory.get(N2).text
+    assert "Antibody table: 2 results" in people.north.get("/pools/p/history?id=N2").text
+
+
 def test_a_round_leaves_out_whoever_was_not_ticked(registry, people):
     load(registry, SWAP)
     people.programme.post("/pools/p/rounds", do="open", name="Q/1", confirm_by="2099-01-01")

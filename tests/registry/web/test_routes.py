@@ -73,6 +73,7 @@ POST   /pools/p/status?id=N2            status=active      in  403 302 403 302 4
 GET    /pools/p/corrections?id=N2                          in  403 200 403 403 403 403 404
 POST   /pools/p/corrections?id=N2       do=erase           in  403 200 403 403 403 403 404
 GET    /pools/p/possible-donors?id=N2                      in  403 200 200 200 200 404 404
+POST   /pools/p/possible-donors?id=N2   take_back=X        in  403 409 403 409 403 404 404
 POST   /pools/p/decline?id=N2&donor=X   cause=other        in  403 200 403 200 403 404 404
 POST   /pools/p/crossmatch?id=N2&donor=X positive=positive in  403 200 403 403 200 403 404
 GET    /pools/p/reviews                                    in  403 200 200 200 200 200 404

@@ -18,6 +18,7 @@ import trustme
 from registry import generate
 from tests.registry.web.scenes import SWAP, load
 from tests.registry.web.served import serving
+from tests.registry.web.users import Page
 from tests.servers import store
 
 pytestmark = pytest.mark.usefixtures("home")
@@ -169,6 +170,16 @@ def test_a_database_that_is_down_gets_a_plain_page_and_the_server_recovers(
             assert all(("database is down" in it.text) != relay.up for it in replies)
             assert not any("bolt" in it.text for it in replies)
             assert ("database is down" in admin.get("/").text) != relay.up
+
+        url = "/pools/p/person?id=N2"
+        typed = Page(north.get(url)).form_with("version") | {"patient_age": "41"}
+        relay.up = False
+        until(lambda: north.get("/healthz").status_code == 503)
+        kept = Page(north.post(url, data=typed))
+        assert (kept.status, kept.form_with("version")) == (503, typed)
+        relay.up = True
+        assert north.post(url, data=kept.form_with("version")).status_code == 302
+        assert registry.person("p", "N2")["patient_age"] == 41
     relay.ended = True
 
 

@@ -103,7 +103,7 @@ class User:
 
 class Cast:
     def __getattr__(self, name):
-        from registry.web import accounts
+        from registry.web import accounts, gate  # noqa: F401 (it notes each sign-in)
 
         user = User(accounts.add(name, *_ROLES[name], by="test"))
         user.client.force_login(user.account)
