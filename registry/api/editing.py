@@ -121,6 +121,8 @@ class Editing(Connected):
             part = finding.read_named(transaction, pool, pairs, donors, with_edges=True)
             view = View(part.pool, transaction.actor)
             _check_version(view.pool, is_pair, id, version)
+            if version == NEW and is_pair and donors:  # or another's donor would be overwritten
+                _check_version(view.pool, False, donors[0], NEW)
             seen = view.pool
             reading = read_rows(seen, pairs=[row]) if is_pair else read_rows(seen, donors=[row])
             lifted = replace(reading, pool=view.lift(reading.pool))
@@ -179,7 +181,10 @@ def _check_version(pool: Pool, is_pair: bool, id: str, version: str | None) -> N
     kind = "pair" if is_pair else "donor"
     person = (pool.pairs if is_pair else pool.donors).get(id.strip())
     if version == NEW and person is not None:
-        raise ConflictError(f"Pool {pool.name!r} has a {kind} {id} already.", option="id")
+        raise ConflictError(
+            f"Pool {pool.name!r} has a {kind} {id} already. Use another id.",
+            option="patient_id" if is_pair else "donor_id",
+        )
     if version in (None, NEW):
         return
     if person is None:

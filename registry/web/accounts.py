@@ -15,6 +15,7 @@ from django.utils import timezone
 
 from registry.model import Actor, ConflictError, NotFoundError, UsageError
 from registry.model.actor import ADMIN
+from registry.model.ids import likeness
 from registry.model.spelling import command, option
 from registry.server.launch import write_private
 from registry.web.models import Access, Account, Invitation, Token
@@ -164,8 +165,21 @@ def _give_role(account: Account, role: str, hospital: str | None, pools: Sequenc
     if not all(it.isprintable() for it in (hospital or "", *pools)):
         raise UsageError("The names of a hospital and of pools must be printable text.")
     actor = Actor(account.username, hospital and hospital.strip(), role)
+    if actor.hospital:
+        _refuse_respelling(account, actor.hospital)
     account.role, account.hospital, account.pools = role, actor.hospital, list(pools) or None
     account.save()
+
+
+def _refuse_respelling(account: Account, hospital: str) -> None:
+    known = set(Account.objects.exclude(pk=account.pk).values_list("hospital", flat=True))
+    alike = [it for it in known if it and likeness(it) == likeness(hospital)]
+    if alike and hospital not in alike:
+        raise UsageError(
+            f"Other accounts spell this hospital {alike[0]!r}, and another spelling would be "
+            "another hospital. Use theirs.",
+            option="hospital",
+        )
 
 
 def _revoke(account: Account) -> None:

@@ -15,13 +15,21 @@ from registry.model.actor import HOSPITAL, ROLES
 from registry.model.errors import ForbiddenError
 from registry.web import accounts, connection, jobs
 from registry.web.access_log import entries
-from registry.web.forms import Form, Lines, choice
+from registry.web.forms import Form, Lines
 from registry.web.gate import account_of, after_recent_sign_in
 from registry.web.models import Account, Job
 from registry.web.pages.pager import Pager
 from registry.web.settings import current_site
 
 View = Callable[[HttpRequest], HttpResponse]
+
+_DUTIES = {
+    "admin": "manages accounts, and sees no patients",
+    "programme": "runs rounds and matches, and sees everyone",
+    "hospital": "looks after its own people and offers",
+    "laboratory": "edits its hospital's HLA and crossmatches",
+    "auditor": "reads and verifies everything",
+}
 
 
 def for_admins(view: View) -> View:
@@ -35,7 +43,9 @@ def for_admins(view: View) -> View:
 
 
 class RoleForm(Form):
-    role = choice(ROLES, initial=HOSPITAL)
+    role = forms.ChoiceField(
+        choices=[(it, f"{it.capitalize()}: {_DUTIES[it]}") for it in ROLES], initial=HOSPITAL
+    )
     hospital = forms.CharField(
         required=False,
         empty_value=None,

@@ -88,7 +88,12 @@ def bead_rows(text: str) -> list[dict[str, Any]]:
 
 @register.filter
 def donor_facts(row: Mapping[str, Any]) -> str:
-    forms = {"donor_age": "{} years", "donor_bmi": "BMI {}", "donor_hla": "{}", "graft_ml": "{} mL"}
+    forms = {
+        "donor_age": "{} years",
+        "donor_bmi": "BMI {}",
+        "donor_hla": "{}",
+        "graft_ml": "a graft of {} mL",
+    }
     return " · ".join(it.format(words.as_text(row[key])) for key, it in forms.items() if row[key])
 
 

@@ -147,6 +147,8 @@ def test_an_admin_manages_others_but_not_themselves(graft):
     assert admin.post(url, do="change", role="hospital").invalid == ["hospital"]
     admin.post(url, do="change", role="hospital", hospital="North", pools="a\nb, c")
     assert graft.json("user list")[1]["pools"] == ["a", "b, c"]
+    respelt = admin.post("/admin/new-account", name="cy", role="laboratory", hospital="NORTH")
+    assert respelt.invalid == ["hospital"] and "'North'" in respelt.text
     assert admin.post("/admin/account?name=ana", do="disable").status == 403
     admin.post(url, do="disable")
     assert (is_signed_in(admin), is_signed_in(other)) == (True, False)

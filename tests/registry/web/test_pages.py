@@ -48,7 +48,9 @@ def test_adding_people_never_overwrites_anyone(registry, people):
     pair = {"patient_id": "N3", "donor_id": "ND3", "patient_blood": "A", "donor_blood": "B"}
     assert "Added." in north.post(new, **form_of(north, new) | pair).text
     again = north.post(new, **form_of(north, new) | pair | {"patient_blood": "O"})
-    assert "Added." not in again.text and again.form_with("version")["patient_blood"] == "O"
+    assert again.invalid == ["patient_id"] and again.form_with("version")["patient_blood"] == "O"
+    theirs = north.post(new, **form_of(north, new) | pair | {"patient_id": "N4"})
+    assert theirs.invalid == ["donor_id"]
     for url, id in (f"{new}?id=N3", "ND3b"), (f"{new}?kind=donors", "ND4"):
         north.post(url, **form_of(north, url) | {"donor_id": id, "donor_blood": "O"})
     pool = registry.pool("p")
