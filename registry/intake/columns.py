@@ -215,13 +215,15 @@ COLUMNS: tuple[Column, ...] = (
         ANTIBODIES, "kidney",
         ("patient_id", "id", "Repeat it for each antibody or bead", _both("patient", _ID)),
         ("antibody", "bead", "One antigen, allele or bead, such as A2 or DQB1*03:01",
-         "specificity, antibody specificity, bead specificity, hla antibody"),
+         "specificity, antibody specificity, bead specificity, hla antibody, "
+         "specificite, spezifitat"),
         ("mfi", "number", "Its fluorescence; with none, the antibody is unacceptable",
          "mfi value, normalised mfi, normalized mfi, mean fluorescence intensity", _MFI),
         ("cutoff", "number", "The MFI from which this bead is positive; or set mfi_cutoff",
-         "mfi cutoff, mfi threshold", {"possible": (1, 1e7)}),
+         "mfi cutoff, mfi threshold, threshold, seuil, grenzwert", {"possible": (1, 1e7)}),
         ("serum_date", "date", "The day on which the serum was drawn",
-         "sample date, date of serum, date of sample, draw date, collection date"),
+         "sample date, date of serum, date of sample, draw date, collection date, "
+         "serumdatum, date du serum"),
         ("bead_positive", "flag", "The laboratory's call; yes counts whatever the MFI", "", _EXTRA),
     ),
     *_columns(

@@ -16,13 +16,17 @@ _NEGATIVE = re.compile(r"\b(neg|negati\w+|no[nt].?reactive)\b")
 _EVERYDAY = {"hold", "offered", "out", "removed", "donated", "retired", "deceased", "died"}
 _EVERYDAY |= {"transplanted"}
 _NOT_NOW = r"^not (?:(?:in|for|on|this|the|currently) )*(?:run|round|now|yet|list|listed|pool)$"
+_NOT_LONG_AGO = r"(?!(?: \w+){0,3} (?:19[0-9]|20[01])[0-9]\b)"
 _LEAVING = (
     r"\b(?:withdrew|delisted|(?:leave|left|pull\w*|back\w*|dropp\w+|opt\w*) out|de baja"
     r"|(?:please|pls|to) (?:exclude|remove|suspend|pause|hold|skip)|t(?:ake|aken|ook) off"
     r"|(?:not|skip) (?:\w+ )?(?:this|next) (?:run|round)|changed \w+ mind|(?:unwell|unfit) for"
     r"|(?:transplant|tx)\w* elsewhere|received (?:an? )?(?:deceased|dd|dbd|dcd|cadaver\w*))\b"
-    r"(?!(?: \w+){0,3} (?:in )?(?:19|20[01])[0-9]{1,2}\b)"  # and not long ago
+    + _NOT_LONG_AGO
 )
+_CLAUSES = re.compile(r"[,;.:(\n]| [-–] ")
+_CAMEL = re.compile(r"(?=[A-Z])(?<=[a-z]{2})")
+_WORD = re.compile(r"[^\W_]+|%")
 _SUBJECT = r"(?:(?:patient|recipient|pt|donor|pair|is|has|was|been|now|currently|temporarily) )*"
 
 
@@ -43,10 +47,12 @@ def folded(text: str) -> str:
     return text.casefold()
 
 
-def plain(header: str) -> str:
+def plain(header: str, most: int = 200) -> str:
     """Folded, and with camelCase taken apart."""
-    text = "".join(c for c in unicodedata.normalize("NFKD", header[:200]) if not _is_mark(c))
-    return folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
+    text = header[:most]
+    if not text.isascii():
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not _is_mark(c))
+    return folded(_CAMEL.sub(" ", text))
 
 
 def _is_mark(character: str) -> bool:
@@ -54,7 +60,7 @@ def _is_mark(character: str) -> bool:
 
 
 def words_of(plain: str) -> list[str]:
-    return re.findall(r"[^\W_]+|%", plain.replace("#", " number "))
+    return _WORD.findall(plain.replace("#", " number "))
 
 
 def spaced(text: str) -> str:
@@ -128,26 +134,32 @@ def says_negative(text: str) -> bool:
     return _NEGATIVE.fullmatch(folded(text).rstrip(".")) is not None
 
 
+@cache
+def _status_patterns() -> tuple[re.Pattern[str], ...]:
+    """What leaves someone out anywhere in a note, what takes that back, and what opens a clause."""
+    anywhere = (
+        rf"{_any_of(PAUSED, WITHDRAWN)}|{_LEAVING}"
+        rf"|{_any_of('negation')} (?:to be |for )?(?:match|inclu|beschikbaar|disponib|verfugbar)"
+    )
+    opening = (
+        rf"{_SUBJECT}(?:on )?(?:{_any_of(PAUSING, ENDING)}(?<!retired)(?! donor| up){_NOT_LONG_AGO}"
+        r"|excluded?|ineligible|tx [0-9]"
+        r"|(?:do )?not (?:to be |for )?(?:match|includ|us[e]|fit|activ|eligib|availab|proceed)"
+        r"|no longer|consent (?:withdr|refus|revok))"
+    )
+    over = rf"(?:{_any_of('negation', 'earlier')}|longer|was) $"
+    return re.compile(rf"\b(?=\w)(?:{anywhere})"), re.compile(over), re.compile(opening)
+
+
 def states_status(note: str) -> bool:
     """Whether free text leaves someone out: `On hold until May`, `unwell, so suspended`.
 
     Words such as `died` and `removed` count only where they open a clause.
     """
-    said = spaced(note)
-    anywhere = (
-        rf"{_any_of(PAUSED, WITHDRAWN)}|{_LEAVING}"
-        rf"|{_any_of('negation')} (?:to be |for )?(?:match|inclu|beschikbaar|disponib|verfugbar)"
-    )
-    for found in re.finditer(anywhere, said):
-        is_over = re.search(
-            rf"(?:{_any_of('negation', 'earlier')}|longer|was) $", said[: found.start()]
-        )
-        if found[0] not in _EVERYDAY and not is_over:
+    anywhere, over, opening = _status_patterns()
+    clauses = [" ".join(words_of(plain(part, 2000))) for part in _CLAUSES.split(note)]
+    said = " ".join(filter(None, clauses))
+    for found in anywhere.finditer(said):
+        if found[0] not in _EVERYDAY and not over.search(said[: found.start()]):
             return True
-    opening = (
-        rf"{_SUBJECT}(?:on )?(?:{_any_of(PAUSING, ENDING)}(?<!retired)(?! donor| up)"
-        r"|excluded?|ineligible|tx [0-9]"
-        r"|(?:do )?not (?:to be |for )?(?:match|includ|us[e]|fit|activ|eligib|availab|proceed)"
-        r"|no longer|consent (?:withdr|refus|revok))"
-    )
-    return any(re.match(opening, spaced(part)) for part in re.split(r"[,;.:(\n]| [-–] ", note))
+    return any(map(opening.match, clauses))

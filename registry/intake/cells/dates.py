@@ -35,6 +35,8 @@ _FILLER = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=[0-9])(?:st|nd|rd|th|er)|\b(?:of|de)\b"
 )
 _SERIAL = re.compile(r"[2-6][0-9]{4}(?:[.,][0-9]+)?")
+_ISO = re.compile("([0-9]{4})-([0-9]{2})-([0-9]{2})")
+_DIGITS = frozenset("0123456789０１２３４５６７８９")
 _ANY_ORDER = ""
 
 
@@ -91,7 +93,10 @@ def readings(cell: Cell) -> dict[str, date]:
     if isinstance(cell, date):
         return {_ANY_ORDER: cell}
     text = str(cell).strip()
-    found = _candidates(text) if len(text) < 80 else {}
+    if written := _ISO.fullmatch(text):
+        found = {_ANY_ORDER: _date(*written.groups())}
+    else:
+        found = _candidates(text) if len(text) < 80 and not _DIGITS.isdisjoint(text) else {}
     return {order: day for order, day in found.items() if day}
 
 

@@ -99,6 +99,8 @@ class NumberReader:
             return (self(text),) if text != cell.strip() else None
         if text.lower() in _BRIGHT or says_negative(text):
             return (inf if text.lower() in _BRIGHT else 0,)
+        if thousands := re.fullmatch("([0-9]{1,2})(?:[.,]([0-9]{1,2}))? ?[kK]", text):
+            return (tidy(1000 * float(f"{thousands[1]}.{thousands[2] or 0}")),)
         bound = re.fullmatch(r"([<>≤≥]=?)\s*([0-9].*)", text)
         if bound is None or (value := self(bound[2])) is None:
             return None

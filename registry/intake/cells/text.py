@@ -28,7 +28,7 @@ _BLOOD = re.compile(
 )
 _ROMAN = {"I": "O", "II": "A", "III": "B", "IV": "AB"}
 # Cyrillic and Greek letters that look the same, and the dashes that stand for a minus.
-_LOOKALIKES = str.maketrans("АВОΑΒΟ−–—", "ABOABO---")
+_LOOKALIKES = str.maketrans("АВОΑΒΟ−–—İ", "ABOABO---I")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 

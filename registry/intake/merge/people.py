@@ -132,7 +132,7 @@ class Merge:
             if status not in (None, ACTIVE):
                 self.findings.warn(f"{_who(blank)} is added as {status}.", entry.at("status"))
             values["hospital"] = values.get("hospital") or hospital
-            return replace(blank, status=status or ACTIVE, **values)
+            return type(blank)(blank.id, status=status or ACTIVE, **values)
         if old.erased:
             return old
         if (

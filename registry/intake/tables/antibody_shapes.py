@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from registry.intake.cells.hla import with_locus
-from registry.intake.columns import ANTIBODIES, PAIRS
+from registry.intake.columns import ANTIBODIES, BY_TABLE, PAIRS
 from registry.intake.questions import Answer
 from registry.intake.sheets.sheet import Cell, Sheet, texts_of
 from registry.intake.tables.choices import EFFECTS
@@ -46,10 +46,34 @@ def read_as_antibodies(frame: Frame) -> None:
                 meanings[index] = known._replace(column="unacceptable_antigens")
             elif not known and re.fullmatch("class (i+|[12])", " ".join(words)):
                 meanings[index] = Meaning("unacceptable_antigens")
-            elif not known and words in (("antigen",), ("allele",)):
+            elif not known and (words in (("antigen",), ("allele",)) or _holds_beads(frame, index)):
                 meanings[index] = Meaning("antibody")
         frame.kind = kind_of(frame.names) or PAIRS
     _join_locus(frame)
+
+
+def _holds_beads(frame: Frame, index: int) -> bool:
+    is_named = in_english(frame.labels[index].header) in (("bead",), ("bead", "name"))
+    return is_named and Contents({row[index] for row in frame.rows}).is_hla
+
+
+def apart_from_people(frame: Frame) -> list[Frame]:
+    """Beads beside a donor's id or a blood group, which are repeated on each of their rows."""
+    names = frame.names
+    if frame.kind == ANTIBODIES or not (names >= {"patient_id", "mfi"} and names & _LISTING):
+        return [frame]
+    if not names & {"patient_blood", "donor_blood"}:
+        return [replace(frame, kind=ANTIBODIES)]
+    of_beads = {*BY_TABLE[ANTIBODIES], *_LISTING}
+    own = {index: it for index, it in frame.meanings.items() if it.column in of_beads}
+    used = {index: Meaning(SHAPE) for index, it in own.items() if it.column != "patient_id"}
+    others = dict.fromkeys(frame.meanings.keys() - own.keys(), Meaning(SHAPE))
+    people = replace(frame, kind=PAIRS, meanings=frame.meanings | used)
+    first: dict[tuple[Cell, ...], int] = {}
+    for at, row in enumerate(frame.rows):
+        first.setdefault(tuple(row[index] for index in frame.meanings.keys() - used.keys()), at)
+    people.keep_rows(list(first.values()))
+    return [people, replace(frame, kind=ANTIBODIES, meanings=own | others, remarks=[])]
 
 
 def _read_calls(frame: Frame) -> None:

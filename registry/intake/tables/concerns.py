@@ -5,19 +5,17 @@ little: the column is then an open question, and is never passed over in silence
 """
 
 import re
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from itertools import repeat
 
 from registry.intake import words
-from registry.intake.cells.hla import PRESENCE, read_locus
-from registry.intake.cells.numbers import NumberReader
+from registry.intake.cells.hla import PRESENCE, means_none, read_locus
 from registry.intake.cells.ranges import read_age_range
 from registry.intake.cells.text import is_blank, read_blood
-from registry.intake.columns import ANTIBODIES, BY_TABLE, LINKS, NOTE, PAIRS
+from registry.intake.columns import ANTIBODIES, LINKS, NOTE, PAIRS
 from registry.intake.faults import reads
 from registry.intake.tables.choices import flag_columns
-from registry.intake.tables.contents import A_PLACE, Contents, People, hla_in, names_antigen
+from registry.intake.tables.contents import A_PLACE, hla_in, names_antigen
 from registry.intake.tables.frame import IDS
 from registry.intake.tables.headers import (
     ROLES,
@@ -26,12 +24,11 @@ from registry.intake.tables.headers import (
     role_in,
     without_details,
 )
-from registry.intake.tables.likeness import resembles
+from registry.intake.tables.left_over import Concern, LeftOver
 from registry.intake.tables.links import ids_in
-from registry.intake.tables.reading import Table
-from registry.intake.tables.values import Source
+from registry.intake.tables.result_concerns import bead_results, of_pairs, verdicts
 from registry.intake.words import CROSSMATCH, ENDING, INCLUDING, Sense
-from registry.model.people import CLINICAL_FIELDS, blood_group
+from registry.model.people import blood_group
 from registry.model.settings import Settings
 
 ANTIBODY_LIST = "unacceptable_antigens"
@@ -39,78 +36,20 @@ BY_ANTIGEN = "is headed by an antigen, as in a grid of antibodies"
 IN_A_GRID = "is headed by someone's id, as in a grid of crossmatches"
 _HLA = (ANTIBODY_LIST, "patient_hla", "donor_hla")
 _BLOOD = ("patient_blood", "donor_blood")
-# What a column of one kind of table would mean in the other.
-_TWINS = {
-    PAIRS: {"compatible": "compatible_pair", "rank": "priority"},
-    ANTIBODIES: {"patient_hla": "patient_hla"},
-}
 _OWN = {"own", "original", "intended", "paired", "their"}
 _OF_A_LIMIT = {"range", "preference", "preferred", "criteria", "restriction", "limits"}
-_LEAST_BRIGHT = 500  # a bead's number is lower, and a positive MFI higher
-_DSA = re.compile(r"(?i)(?<!no )\b(dsas?|antibod\w+)\b")
-_INVALID = re.compile(r"(?i)\b(fail|failed|invalid|void|qns|insufficient|low (bead )?count)\b")
-_REMARKS = re.compile("(?i)comment|note|remark|interpret|flag|^$")
-_WORDED = re.compile(r"[^\W\d]{3}")
+
+
 _OF_BLOOD = re.compile(r"blood|sub|group|lectin")
 _OF_A_STATUS = {*ROLES, "status", "state", "pair", "current", "match", "pool", "list", "run", "in"}
-
-
-@dataclass
-class Concern:
-    """`why` ends a sentence about the column. `lenient` are those of `targets` that are so."""
-
-    why: str
-    targets: list[str] = field(default_factory=list)
-    lenient: tuple[str, ...] = ()
-    samples: list[str] = field(default_factory=list)
-    is_safe_unread: bool = False
-
-
-@dataclass
-class LeftOver:
-    source: Source
-    table: Table
-    people: People
-    read: set[str]  # our columns that some table of the load has
-    needs_blood: bool = False
-
-    @property
-    def header(self) -> str:
-        return str(self.table.frame.labels[self.source.index])
-
-    @cached_property
-    def contents(self) -> Contents:
-        return Contents(self.source.filled)
-
-    @cached_property
-    def sense(self) -> Sense:
-        return words.sense_of(self.header)
-
-    @cached_property
-    def role(self) -> str:
-        """Beside nothing but a patient's id, a column may still be their donor's."""
-        owner = self.table.frame.owner
-        return role_in(self.header) or owner * (owner == "donor" or "donor_id" in self.read)
-
-    @cached_property
-    def like(self) -> str | None:
-        known = self.table.frame.meanings.get(self.source.index)
-        if known:
-            return _TWINS.get(self.table.kind, {}).get(known.column)
-        return resembles(self.header, self.table.kind) if self.header else None
-
-    def lacking(self, *names: str) -> list[str]:
-        """Those that no table has, and that the header's role allows."""
-        other = tuple(set(ROLES) - {self.role}) if self.role else ()
-        return [name for name in names if name not in self.read and not name.startswith(other)]
 
 
 def concern_about(column: LeftOver) -> Concern | None:
     of_people = _ids, _missing_id, _second_copy, _hla, _blood, _other_blood
     tests = {
         PAIRS: (*of_people, _limits, _minors, _standing, _likeness, _notes),
-        LINKS: (_verdicts, _of_pairs, _likeness),
-        ANTIBODIES: (_bead_results, _likeness),
+        LINKS: (verdicts, of_pairs, _likeness),
+        ANTIBODIES: (bead_results, _likeness),
     }.get(column.table.kind, (_likeness,))
     return next(filter(None, (test(column) for test in (_misplaced, *tests))), None)
 
@@ -186,7 +125,10 @@ def _second_copy(column: LeftOver) -> Concern | None:
         it for it in column.contents.cells[:200] if str(it).strip().lower() not in ("x", "blank")
     ]
     fits = cells and all(reads(partial(read_locus, left.locus), cell) for cell in cells)
-    if fits and (alike == 1 or re.search("(?i)split|broad|allele|copy", column.header)):
+    firsts = (str(row[column.source.index - 1]).strip() for row in column.table.frame.rows)
+    is_half = alike == 1 and not any(re.search("[ ,;+]", text) for text in firsts)
+    is_half = is_half and not words.has_word("earlier", column.header)
+    if fits and (is_half or re.search("(?i)split|broad|allele|copy", column.header)):
         target = f"{left.column.removesuffix('_hla')} {left.locus}"
         return Concern(f"may hold more of the typing at {left.locus}", [target])
     return None
@@ -208,8 +150,9 @@ def _hla(column: LeftOver) -> Concern | None:
     is_place = is_place and not contents.mentions_hla
     # A1 and A2 are blood groups too.
     is_subtype = contents.is_blood and column.like not in _HLA and not contents.says_none
-    is_subtype &= bool(_OF_BLOOD.search(" ".join(in_english(column.header)))) or any(
-        reads(read_blood, text) for text in contents.texts if text not in contents.hla
+    is_subtype = is_subtype and (
+        bool(_OF_BLOOD.search(" ".join(in_english(column.header))))
+        or any(reads(read_blood, text) for text in contents.texts if text not in contents.hla)
     )
     if not (by_number or (contents.is_hla and not is_place and not is_subtype)):
         return None
@@ -378,6 +321,9 @@ def _likeness(column: LeftOver) -> Concern | None:
         return None
     if like.endswith("_hla") and column.contents.is_flags and not locus_in(column.header):
         return Concern(f"looks like {like}")
+    if like == ANTIBODY_LIST and column.role == "donor" and like in column.read:
+        is_empty = all(map(means_none, column.contents.texts))
+        return Concern("may hold the donor's own antibodies", [like], (like,), [], is_empty)
     loses = "antibodies" if like == ANTIBODY_LIST else "what it says"
     targets = ["cleared" if like == "compatible" else like]
     return Concern(f"looks like {like}. Ignoring it would lose {loses}", targets)
@@ -402,65 +348,3 @@ def _notes(column: LeftOver) -> Concern | None:
             "rules something out, and names someone in the pool", [NOTE], samples=against
         )
     return None
-
-
-def _verdicts(column: LeftOver) -> Concern | None:
-    contents, sense = column.contents, column.sense
-    worded = contents.ruling_out or contents.mentions_hla or any(map(_DSA.search, contents.texts))
-    worded = worded and not ("reason" in column.header.lower() and _has_verdict(column.table))
-    is_test = sense.topic == CROSSMATCH and not contents.is_dates
-    if not (contents.is_flags or worded or (contents.texts and (sense.against or is_test))):
-        return None
-    if sense.against is None and contents.answers == {None}:
-        sense = Sense(sense.topic, True)  # words such as positive say it themselves
-    targets = flag_columns(column.source, sense, True, False)
-    return Concern("may say whether the transplant can be done", targets)
-
-
-def _has_verdict(table: Table) -> bool:
-    return bool(table.values.keys() & {"compatible", "blocked", "cleared"})
-
-
-def _of_pairs(column: LeftOver) -> Concern | None:
-    known = column.table.frame.meanings.get(column.source.index)
-    name = known.column if known else resembles(column.header, PAIRS) if column.header else None
-    if column.contents.texts and name in CLINICAL_FIELDS and name in BY_TABLE[PAIRS]:
-        return Concern("belongs in a table of pairs, and this is one of links")
-    return None
-
-
-def _bead_results(column: LeftOver) -> Concern | None:
-    contents, values = column.contents, column.table.values
-    if contents.is_hla:
-        return Concern("holds HLA", ["antibody"])
-    if any(map(_INVALID.search, contents.texts)):
-        return Concern("may say that a test cannot be relied on", [])
-    is_remark = "mfi" in values and any(map(_WORDED.search, contents.texts))
-    is_remark = is_remark and not all(str(cell).strip() for cell in column.source.distinct)
-    if contents.is_flags or contents.ruling_out or (is_remark and _REMARKS.search(column.header)):
-        # With no MFI every row counts, and a call can only take some away.
-        lenient = () if "mfi" in values or None in contents.answers else ("bead_positive",)
-        why = "may hold the laboratory's own call"
-        return Concern(why, ["bead_positive"], lenient, is_safe_unread=bool(lenient))
-    said = words.spaced(column.header)
-    if re.search("cut ?off|threshold", said):
-        return Concern("looks like cutoff", ["cutoff"]) if contents.texts else None
-    if contents.texts and ("mfi" in said or ("id" not in in_english(said) and _outshines(column))):
-        is_scaled = re.search(r"1 ?000|\b(k|log\w*|ratio)\b", said)
-        return Concern("looks like mfi", [] if is_scaled else ["mfi"])
-    return None
-
-
-def _outshines(column: LeftOver) -> bool:
-    """Whether it has numbers as high as a positive bead's, where the MFI that is read is not."""
-    reader, values = NumberReader(BY_TABLE[ANTIBODIES]["mfi"], mark="."), column.table.values
-    numbers = {cell: reads(reader, cell) or 0 for cell in column.contents.cells[:20_000]}
-    if "mfi" not in values:
-        return max(numbers.values()) >= _LEAST_BRIGHT
-    # A control's reading, or a sample's number, is the same all through one serum.
-    by_bead = min(numbers.values()) < _LEAST_BRIGHT
-    rows = zip(column.source.cells, values["mfi"], strict=True)
-    return by_bead and any(
-        isinstance(mfi, int | float) and numbers.get(cell, 0) > 2 * max(mfi, _LEAST_BRIGHT)
-        for cell, mfi in rows
-    )

@@ -63,13 +63,22 @@ class People:
             id.casefold(): id for id in ids
         }
 
+    @cached_property
+    def _may_name(self) -> Callable[[str], object]:
+        """A quick test, for the usual ids, which are a few letters and a number."""
+        stems = {id.rstrip("0123456789") for id in self._by_spelling}
+        if len(stems) > 20 or any(not id[-1].isdigit() for id in self._by_spelling):
+            return bool
+        return re.compile(rf"(?:{'|'.join(map(re.escape, stems))})[-_ ]?[0-9]").search
+
     def named_in(self, text: str, numbers_too: bool = False) -> list[str]:
         """A bare number is seldom meant as an id, nor a plain word within a sentence."""
-        text = text.casefold()
+        text, known = text.casefold(), self._by_spelling
+        if not self._may_name(text):
+            return []
         parts = [part.strip() for part in re.split("[,;|\n]", text)]
         within = (word.strip(".'\"") for word in _SEPARATORS.split(text))
         parts += [word for word in within if re.search("[0-9]", word)]
-        known = self._by_spelling
         found = dict.fromkeys(known.get(part) or known.get(_loosely(part)) for part in parts)
         return [id for id in found if id and (numbers_too or not id.isdigit())]
 
@@ -92,7 +101,7 @@ class Contents:
     @cached_property
     def hla(self) -> list[str]:
         """The cells that are wholly HLA."""
-        shaped = (t for t in self.texts if re.match(r"(?i)(hla|[a-d][a-z]{0,3}-?\*?\d)", t))
+        shaped = filter(re.compile(r"(?i)(hla|[a-d][a-z]{0,3}-?\*?\d)").match, self.texts)
         return [text for text, _ in zip(shaped, range(_SAMPLE), strict=False) if _is_hla(text)]
 
     @cached_property
@@ -105,15 +114,19 @@ class Contents:
         return bool(self.hla) and self._mostly(self.hla + nones)
 
     @cached_property
+    def _with_tokens(self) -> list[str]:
+        return list(filter(re.compile(r"[A-Za-z*][0-9]").search, self.texts))
+
+    @cached_property
     def mentions_hla(self) -> list[str]:
-        return [text for text in self.texts if _HLA_IN_TEXT.search(text)]
+        return [text for text in self._with_tokens if _HLA_IN_TEXT.search(text)]
 
     @cached_property
     def may_mention_hla(self) -> list[str]:
         """With those in which one antigen stands with no word of antibodies."""
         lone = (
             text
-            for text in self.texts
+            for text in self._with_tokens
             if any(map(_is_hla, _LONE_ANTIGEN.findall(text))) and not A_PLACE.search(text)
         )
         return list(dict.fromkeys([*self.mentions_hla, *lone]))
@@ -138,9 +151,9 @@ class Contents:
     def lists_antigen_numbers(self) -> bool:
         return any(map(_NUMBERS.fullmatch, self.texts[:_SAMPLE])) and bool(self.loci)
 
-    @property
+    @cached_property
     def is_blood(self) -> bool:
-        groups = [reads(read_blood, text) for text in self.texts[:_SAMPLE]]
+        groups = [reads(read_blood, text) for text in self.texts[:_SAMPLE] if len(text) < 25]
         return self._mostly(groups) and any(group not in (None, "O") for group in groups)
 
     @cached_property
@@ -160,13 +173,14 @@ class Contents:
 
     @cached_property
     def stating_limits(self) -> list[str]:
-        return [text for text in self.texts if _LIMIT_IN_TEXT.search(text)]
+        texts = filter(re.compile("(?i)donor|kidney|max").search, self.texts)
+        return [text for text in texts if _LIMIT_IN_TEXT.search(text)]
 
-    @property
+    @cached_property
     def is_dates(self) -> bool:
         return self._mostly(map(is_date, self.cells[:_SAMPLE]))
 
-    @property
+    @cached_property
     def is_flags(self) -> bool:
         if any(text.isdigit() and text not in ("0", "1") for text in self.texts[:_SAMPLE]):
             return False

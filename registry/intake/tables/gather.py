@@ -14,6 +14,7 @@ from registry.intake.tables import margins
 from registry.intake.tables.antibody_shapes import (
     antibodies_across,
     antibodies_down,
+    apart_from_people,
     ask_if_antibodies,
     read_as_antibodies,
 )
@@ -39,7 +40,7 @@ from registry.intake.tables.standing import (
     is_doubtful,
     settle_kind,
 )
-from registry.intake.tables.ties import split_lists_of_donors, tie_by_pair
+from registry.intake.tables.ties import tie
 from registry.intake.tables.unread import account_for_columns, aliases_in
 from registry.model.errors import Place
 from registry.model.pool import Pool
@@ -51,8 +52,7 @@ _READING_SETTINGS = ("cpra_unit", "date_order", "decimal")
 def gather_tables(books: list[list[Sheet]], context: Context) -> list[Table]:
     """Every filled cell is read, or set aside, or asked about."""
     frames, others = _find_frames(books, context)
-    tie_by_pair(frames)
-    split_lists_of_donors(frames)
+    tie(frames)
     find_main_files(frames, context)
     tables = read_frames(frames, context)
     if others or any(it.remarks or it.sheet.comments for it in frames) or _has_left_over(tables):
@@ -120,7 +120,7 @@ def _frames_of(sheet: Sheet, context: Context) -> list[Frame]:
     frames = [part for frame in frames for part in antibodies_across(frame, context)]
     for frame in frames:
         read_as_antibodies(frame)
-    return [part for frame in frames for part in by_donor(frame)]
+    return [it for frame in frames for part in apart_from_people(frame) for it in by_donor(part)]
 
 
 def read_frames(frames: list[Frame], context: Context) -> list[Table]:
@@ -155,10 +155,12 @@ def read_frames(frames: list[Frame], context: Context) -> list[Table]:
     for frame in of_kind(IDS_ONLY, LINKS):
         if table := read(frame, LINKS):
             add_links(table, context)
-    for kind, add in ((ANTIBODIES, add_beads), (HOSPITALS, add_hospitals)):
-        for frame in of_kind(kind):
-            if table := read(frame, kind):
-                add(table, context)
+    for frame in of_kind(ANTIBODIES):
+        if table := read(frame, ANTIBODIES):
+            add_beads(table, context, partial(aliases_in, tables))
+    for frame in of_kind(HOSPITALS):
+        if table := read(frame, HOSPITALS):
+            add_hospitals(table, context)
     return tables
 
 

@@ -21,8 +21,12 @@ _TELLING = {
     r"\bleft lobe": "left_lobe_ml",
     r"\bright lobe": "right_lobe_ml",
     r"\b(max\w*|upper|oldest|limit)\b.*\bbmi|\bbmi\b.*\b(max\w*|limit)": "max_donor_bmi",
-    r"\b(min|minimum|lower)\b.*\bage\b|\bage\b.*\b(min|minimum)\b|youngest": "min_donor_age",
-    r"\b(max|maximum|upper)\b.*\bage\b|\bage\b.*\b(max|maximum|limit)\b|oldest": "max_donor_age",
+    r"\b(min|minimum|lower)\b.*\bage\b|\bage\b.*\b(min|minimum)\b|youngest|donor age from": (
+        "min_donor_age"
+    ),
+    r"\b(max|maximum|upper)\b.*\bage\b|\bage\b.*\b(max|maximum|limit)\b|oldest|donor age to": (
+        "max_donor_age"
+    ),
 }
 _ABOUT_A_TEST = re.compile(r"\b(date|dated|lab|laboratory|method|by|id)\b|^hla (mis)?match")
 # Short or common words, to which too much looks alike. What they hold tells them instead.

@@ -194,7 +194,7 @@ def account_for_sheet(sheet: Sheet, people: People, context: Context) -> None:
     named = [t for it in columns for t in it.texts if people.named_in(t, bool(speaks))]
     if speaks or any(it.stating_status or it.ruling_out for it in columns):
         named += [text for _, text in lines if people.called_in(text)]
-    hla = [text for it in columns for text in it.mentions_hla] * (not is_guide)
+    hla = [text for it in columns for text in it.mentions_hla or _listed_hla(it)] * (not is_guide)
     # A drop-down's list has blood groups too, but no ids to say whose they are.
     has_ids = any(
         len(it.texts) > 1 and re.search("[0-9]", it.texts[-1]) for it in columns if not it.is_blood
@@ -222,6 +222,10 @@ def account_for_sheet(sheet: Sheet, people: People, context: Context) -> None:
         context.ask(sheet.place(), text, [as_standing(selector, IGNORE)], samples, OPEN)
         if not (is_notes(sheet) or sheet.hidden):
             context.findings.warn(text, sheet.place())
+
+
+def _listed_hla(column: Contents) -> list[str]:
+    return column.hla if column.is_hla and not column.is_blood else []
 
 
 def _is_tally_word(header: str) -> bool:
@@ -258,12 +262,25 @@ def refuse_tableless(sheets: list[Sheet], context: Context) -> None:
     )
 
 
+def _heads_antibodies(rows: list[list[str]], at: int) -> bool:
+    meanings = {index: recognise(text) for index, text in enumerate(rows[at]) if text}
+    return len(meanings) > 1 and any(
+        Contents(row[index] for row in rows[at + 1 :] if index < len(row)).is_hla
+        for index, it in meanings.items()
+        if it and it.column in ("antibody", "unacceptable_antigens")
+    )
+
+
 def _ask_for_ids(sheet: Sheet, context: Context, only_if_clinical: bool) -> bool:
     """Ask which column holds the ids, if some row may be a header."""
     rows = [texts_of(row) for row in sheet.rows[: limits.HEADER_ROW]]
     names = [{it.column for text in row if text and (it := recognise(text))} for row in rows]
-    clinical = [at for at, it in enumerate(names) if len(it) > 1 and it & CLINICAL_FIELDS]
-    widths = [len(set(row) - {""}) for row in rows]
+    clinical = [
+        at
+        for at, it in enumerate(names)
+        if (len(it) > 1 and it & CLINICAL_FIELDS) or _heads_antibodies(rows, at)
+    ]
+    widths = [sum(map(bool, row)) * (len(set(row) - {""}) > 1) for row in rows]
     if not rows or max(widths) < 2 or (only_if_clinical and (not clinical or is_notes(sheet))):
         return False
     at = (
@@ -278,7 +295,7 @@ def _ask_for_ids(sheet: Sheet, context: Context, only_if_clinical: bool) -> bool
         if other_data or (label.header and recognise(label.header)):
             continue
         selector = context.mappings.selector(sheet, labels, index)
-        for role in ROLES:
+        for role in ROLES[: 1 if _heads_antibodies(rows, at) else 2]:
             if role_in(label.header) in ("", role):
                 effect = f"it names the {role}, as in {quoted(cells.texts[0])}"
                 title = f"{label.header or column_letters(index)} is {role}_id"

@@ -66,7 +66,8 @@ def _drop_remarks(frame: Frame, header: list[list[str]], context: Context) -> in
     banners = {top for top, left, _, right in frame.sheet.merged if left <= first < right}
     banners |= _headings_elsewhere(frame, min(ids, default=0))
     strays = _rows_of_nobody(frame, ids)
-    banners |= strays
+    totals = _totals_at_the_end(frame, ids)
+    banners |= strays | totals
     end = len(frame.rows)
     if not suspects and not banners:
         return end
@@ -81,7 +82,9 @@ def _drop_remarks(frame: Frame, header: list[list[str]], context: Context) -> in
                 end = _before_its_titles(frame, index, kept)
                 break
             at = texts.index(filled[0])
-            if _is_total(filled[0]) and all(map(_COUNT.fullmatch, filled[1:])):
+            if number in totals or (
+                _is_total(filled[0]) and all(map(_COUNT.fullmatch, filled[1:]))
+            ):
                 context.findings.pass_over(frame.sheet.place(number), HARMLESS)
                 continue
             # A donor's id alone on its row may be a non-directed donor of a listed pool.
@@ -94,6 +97,26 @@ def _drop_remarks(frame: Frame, header: list[list[str]], context: Context) -> in
         kept.append(index)
     frame.keep_rows(kept)
     return end
+
+
+def _totals_at_the_end(frame: Frame, ids: Iterable[int]) -> set[int]:
+    """With the word in any column, or with none, as in `n = 2` under ids that are no numbers."""
+    found: set[int] = set()
+    for number, row in zip(frame.numbers[:0:-1], frame.rows[:0:-1], strict=True):
+        texts = texts_of(row)
+        own = [
+            (texts[i], str(frame.rows[0][i])) for i in ids if i < min(len(row), len(frame.rows[0]))
+        ]
+        counts = [text for text in texts if text and not _is_total(text)]
+        is_worded = len(counts) < sum(map(bool, texts)) and not any(id for id, _ in own)
+        is_bare = frame.names & {"patient_blood", "donor_blood"} and all(
+            not _COUNT.fullmatch(first) for _, first in own
+        )
+        is_bare = is_bare and any(id for id, _ in own) and "0" not in counts
+        if not ((is_worded or is_bare) and all(map(_COUNT.fullmatch, counts))):
+            break
+        found.add(number)
+    return found
 
 
 def _rows_of_nobody(frame: Frame, ids: Iterable[int]) -> set[int]:

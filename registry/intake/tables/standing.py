@@ -6,8 +6,9 @@ from collections.abc import Callable
 from pathlib import PurePath
 
 from registry.intake import words
+from registry.intake.cells.text import read_status, word_in
 from registry.intake.columns import LINKS, PAIRS
-from registry.intake.faults import quoted
+from registry.intake.faults import quoted, reads
 from registry.intake.questions import SET_ASIDE, Answer
 from registry.intake.sheets.sheet import Sheet, texts_of
 from registry.intake.tables.context import Context
@@ -16,7 +17,7 @@ from registry.intake.tables.headers import IGNORE, ROLES, without_details
 from registry.intake.tables.mappings import BLOCKED, COMPATIBLE, NAMED, READ, SHAPES
 from registry.intake.words import CROSSMATCH, ENDING, EXCLUDING, INCLUDING, PAUSING, Sense
 from registry.model.errors import Place
-from registry.model.people import PAUSED, WITHDRAWN
+from registry.model.people import ACTIVE, PAUSED, WITHDRAWN
 
 CROSSED_OUT = "crossed out"
 OWN_PAIRS = "pairs"
@@ -89,6 +90,8 @@ def _gist(name: str, *topics: str) -> str:
 def heading_sense(frame: Frame, remark: Remark) -> Sense:
     """Nothing, for a remark with no rows under it."""
     has_rows = bool(frame.numbers) and remark.row < frame.numbers[-1]
+    if has_rows and remark.row > frame.header_row and _SET_APART.fullmatch(_gist(remark.text)):
+        return Sense(PAUSING, True)
     return words.sense_of(remark.text) if has_rows else Sense()
 
 
@@ -163,7 +166,7 @@ def _needs_answer(frame: Frame, kind: str, text: str, sense: Sense, context: Con
     if not frame.rows or not sense.against:
         return False
     if kind == LINKS:
-        return not (frame.names & {"blocked", "cleared"} or _is_full(frame, {"compatible"}))
+        return not (frame.names & {"blocked", "cleared"} or _is_full(frame, {"compatible"}, text))
     if kind != PAIRS:
         return sense.topic in (PAUSING, ENDING)
     if frame.names & {"blocked_donors", "blocked_patients"} and sense.topic not in (
@@ -175,13 +178,17 @@ def _needs_answer(frame: Frame, kind: str, text: str, sense: Sense, context: Con
     usual = sense.topic == CROSSMATCH or re.search("(?i)ompatib|uyumsuz|unaccep|antig|antib", text)
     if usual and sense.topic not in (PAUSING, ENDING) and _lists_own_pairs(frame, context, True):
         return False
-    return not _is_full(frame, {"status", "donor_status"})
+    return not _is_full(frame, {"status", "donor_status"}, text)
 
 
-def _is_full(frame: Frame, names: set[str]) -> bool:
-    """Whether every row speaks for itself, in one of these columns."""
+def _is_full(frame: Frame, names: set[str], title: str) -> bool:
+    """Whether every row speaks for itself, in one of these columns. Under a short title that
+    says no, rows that all say yes have been moved there and not changed."""
     columns = [index for index, it in frame.meanings.items() if it.column in names]
-    return any(all(str(row[index]).strip() for row in frame.rows) for index in columns)
+    cells = [{str(row[index]).strip() for row in frame.rows} for index in columns]
+    if len(title.split()) < 4 and all(reads(read_status, it) == ACTIVE for c in cells for it in c):
+        return False
+    return any("" not in each for each in cells)
 
 
 def _lists_own_pairs(frame: Frame, context: Context, if_unknown: bool) -> bool:
@@ -238,18 +245,30 @@ def _ask_about_marked_ids(frame: Frame, context: Context) -> None:
     has_footnote = any(words.sense_of(it.text).against for it in frame.remarks)
     for index, meaning in frame.meanings.items():
         cells = {row[index] for row in frame.rows} if meaning.column in (*IDS, "hospital") else ()
-        marked = {
-            cell
-            for cell in cells
-            if isinstance(cell, str) and not cell.isalnum()
-            if (has_footnote and re.search("[*†‡]", cell))
-            or (re.search(r"[ (]\W*[^\W\d]{3}", cell) and words.states_status(cell))
-        }
+        texts = {cell for cell in cells if isinstance(cell, str)}
+        marked = _marked([it for it in texts if not it.isalnum()], texts, has_footnote)
+        if meaning.column == "hospital" and frame.labels[index].header != "hospital":
+            marked |= {it for it in texts if word_in(it, PAUSED) or word_in(it, WITHDRAWN)}
         for number, row in zip(frame.numbers, frame.rows, strict=True) if marked else ():
             if row[index] in marked and number not in frame.row_standings:
                 place, text = frame.sheet.place(number, frame.shown(index)), str(row[index])
                 readings = row_readings(frame, number, meaning.column == "donor_id", context)
                 context.ask(place, "The cell has a mark that may leave them out.", readings, [text])
+
+
+def _marked(odd: list[str], cells: set[str], has_footnote: bool) -> set[str]:
+    """`#R2`, `(R2)` and `R2†` are marked if others, such as `R1`, are not."""
+    found = set()
+    stems = {it.rstrip("0123456789") for it in cells if it.isalnum()} if odd else set()
+    for cell in odd:
+        plain = re.fullmatch(r"(?:# ?|// ?|\()?([^\W\d_]+)[0-9]+[)†]?", cell)
+        if (
+            (has_footnote and re.search("[*†‡]", cell))
+            or (plain and plain[1] in stems)
+            or (re.search(r"[ (_-]\W*[^\W\d]{3}", cell) and words.states_status(cell))
+        ):
+            found.add(cell)
+    return found
 
 
 def _ask_about_example(frame: Frame, context: Context) -> None:

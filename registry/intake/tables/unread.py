@@ -17,11 +17,12 @@ from registry.intake.questions import HARMLESS, MATTERS, OPEN, Answer
 from registry.intake.sheets.sheet import Cell
 from registry.intake.tables.antibody_shapes import grid_across
 from registry.intake.tables.choices import as_column, flag_columns
-from registry.intake.tables.concerns import BY_ANTIGEN, IN_A_GRID, LeftOver, concern_about
+from registry.intake.tables.concerns import BY_ANTIGEN, IN_A_GRID, concern_about
 from registry.intake.tables.contents import People
 from registry.intake.tables.context import Context
 from registry.intake.tables.frame import IDS
 from registry.intake.tables.headers import IGNORE, ROLES, in_english, recognise, role_in
+from registry.intake.tables.left_over import LeftOver
 from registry.intake.tables.reading import Table
 from registry.intake.tables.reshaping import grid_readings
 from registry.intake.tables.standing import as_standing, row_readings
@@ -36,7 +37,7 @@ _RECORD = re.compile(
 _FORENAME = re.compile("first|fore|given|vor|voor|prenom|initial")
 _SHAPES = {
     NAME: re.compile(r"(?:[^\W\d]|[ .,'’()-])+"),
-    BIRTH: re.compile(r".*[0-9].*"),
+    BIRTH: re.compile(r"\D*[0-9].*"),
     RECORD: re.compile(r"[\w ./-]*[0-9][\w ./-]*"),
     CONTACT: re.compile(r".*", re.DOTALL),
 }
@@ -114,13 +115,16 @@ def _reading(column: LeftOver, target: str, lenient: bool, context: Context) -> 
     return answer
 
 
-def _harmless(column: LeftOver) -> str | None:
-    """By its header, if its cells agree."""
+def _kinds_by_header(column: LeftOver) -> list[str]:
     header = column.table.frame.labels[column.source.index].header
     said = " ".join(in_english(header))
     kinds = [kind for kind in (BIRTH, CONTACT, NAME) if words.has_word(kind, header)]
-    kinds += [RECORD] * bool(_RECORD.search(said)) + [NAME] * (said in ROLES)
-    texts = column.contents.texts
+    return kinds + [RECORD] * bool(_RECORD.search(said)) + [NAME] * (said in ROLES)
+
+
+def _harmless(column: LeftOver) -> str | None:
+    """By its header, if its cells agree."""
+    kinds, texts = _kinds_by_header(column), column.contents.texts
     fits = (kind for kind in kinds if all(map(_SHAPES[kind].fullmatch, texts)))
     return None if column.contents.is_flags else next(fits, None)
 
@@ -136,10 +140,10 @@ def _check_identity(
     )
     ids = table.values.get(f"{role}_id", [None] * len(source.cells))
     for id, cell, number in zip(ids, source.cells, table.frame.numbers, strict=True):
-        if id in (None, UNREAD) or not re.search("[0-9]", str(cell)):
+        if id in (None, UNREAD) or not _SHAPES[BIRTH].match(str(cell)):
             continue
         first, row = seen.setdefault((role, id, what), (cell, number))
-        if not _is_same(first, cell):
+        if first != cell and not _is_same(first, cell):
             context.findings.fault(
                 f"{role.capitalize()} {quoted(id)} has two {_TWO[kind]}, here and on row {row}, "
                 "so may be two people.",
@@ -180,7 +184,7 @@ def _role_by_position(column: LeftOver, kind: str) -> str:
     if len(IDS & table.values.keys()) == 1:
         return "patient" if "patient_id" in table.values else "donor"
     others = (LeftOver(it, table, column.people, column.read) for it in table.left_over)
-    alike = [it for it in others if _harmless(it) == kind and it.source is not column.source]
+    alike = [it for it in others if kind in _kinds_by_header(it) and it.source is not column.source]
     if any(role_in(it.header) == "patient" for it in alike):
         return "donor"
     before = [m.column for i, m in sorted(table.frame.meanings.items()) if i < column.source.index]

@@ -4,12 +4,12 @@ import io
 import pytest
 
 from registry.workflow.loading import Upload, read_files
-from tests.registry.intake import coordinators, more_sheets, third_sheets
+from tests.registry.intake import coordinators, fourth_sheets, more_sheets, third_sheets
 from tests.registry.intake.books import xlsx
 from tests.registry.intake.following import outcomes, possible
 
-CASES = coordinators.CASES | more_sheets.CASES | third_sheets.CASES
-NEED_EDITING = more_sheets.NEED_EDITING | third_sheets.NEED_EDITING
+CASES = coordinators.CASES | more_sheets.CASES | third_sheets.CASES | fourth_sheets.CASES
+NEED_EDITING = more_sheets.NEED_EDITING | third_sheets.NEED_EDITING | fourth_sheets.NEED_EDITING
 # An empty cell beside none counts as not tested, and a warning gives this advice.
 KEYWORDS = third_sheets.KEYWORDS | {
     "antibodies, old and new": {"value_map": {"Historical!": "none"}},
@@ -37,7 +37,7 @@ def as_csv(rows):
     return file.getvalue().encode()
 
 
-@pytest.mark.parametrize("name", third_sheets.ORDINARY)
+@pytest.mark.parametrize("name", third_sheets.ORDINARY | fourth_sheets.ORDINARY)
 def test_an_ordinary_sheet_needs_no_answer(name):
     assert possible(read_files(uploads(CASES[name][1], "xlsx"))) == coordinators.BOTH
 
