@@ -30,13 +30,17 @@ from benchmarks.harness import (
     verdict,
 )
 from registry.intake import read_pool
+from registry.model import hla
 
 Work = Callable[[], object]
 
 _READ = """
 import sys, time
 from registry.intake import read_pool
+from registry.model import hla
 while time.process_time() < 1.5:
+    for name in ("_typing", "_listed"):  # no read may gain by the last one's cells
+        getattr(getattr(hla, name, None), "cache_clear", int)()
     start = time.process_time()
     read_pool(sys.argv[1:], "benchmark")
     print(time.process_time() - start)
@@ -110,7 +114,12 @@ def with_every_row_written(source: Path, path: Path, count: int) -> Path:
 
 
 def reading(*paths: Path) -> Work:
-    return lambda: read_pool(paths, "benchmark")
+    def read() -> None:
+        hla._typing.cache_clear()
+        hla._listed.cache_clear()
+        read_pool(paths, "benchmark")
+
+    return read
 
 
 def compared(title: str, work: Work, peer: Work, most: float = 0, repeats: int = 7) -> list[object]:

@@ -65,7 +65,12 @@ def parse_typing(text: str, stored: bool = False) -> Typing:
     With `stored`, a token that cannot be read is kept instead, with the gene UNREAD.
     """
     if stored:
-        return _salvaged(text, parse_typing, lambda token: (token,))
+        return _salvaged(text, _typing, lambda token: (token,))
+    return _typing(text)
+
+
+@lru_cache(maxsize=1 << 13)  # a cell is parsed when it is read, and again when it is matched
+def _typing(text: str) -> Typing:
     tight = _tightened(text)
     entries = _genotypes(tight) if "|" in tight else _entries(tight)
     if not entries:
@@ -84,7 +89,12 @@ def parse_antibodies(text: str, stored: bool = False) -> tuple[Antibody, ...]:
     Raises ValueError on a bad token; with `stored`, keeps it as `parse_typing` does.
     """
     if stored:
-        return _salvaged(text, parse_antibodies, lambda token: token)
+        return _salvaged(text, _listed, lambda token: token)
+    return _listed(text)
+
+
+@lru_cache(maxsize=1 << 13)
+def _listed(text: str) -> tuple[Antibody, ...]:
     if text.strip().lower() in NO_ANTIBODIES:
         return ()
     found: list[Antibody] = []

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
+from operator import eq
 
 from registry.clinical.hla.antibodies import Antibodies, Cells, unread
 from registry.clinical.hla.matcher import Crossmatcher, typing_of
@@ -43,11 +44,10 @@ def hla_warnings(pool: Pool) -> Iterator[str]:
             unreadable.setdefault(id, []).extend(str(e[0]) for e in typing if e[0].gene == UNREAD)
     if named := _each(unreadable):
         yield f"Stored HLA that cannot be read counts as review: {named}. Load corrected cells."
-    cells = {id: [entry[0] for entry in typing] for id, typing in typings.items()}
-    for id, patient in tested.items():
-        cells[id] += [it for it in patient.listed if isinstance(it, Hla)]
-    if named := _each({id: [str(it) for it in cells[id] if it.form == AWAITED] for id in cells}):
-        yield f"Results that are not all in count as review: {named}."
+    texts = {id: f"{it.unacceptable_antigens} {it.beads}" for id, it in pairs.items()}
+    texts |= {f"donor {id}": it.donor_hla or "" for id, it in pool.donors.items()}
+    if awaited := [id for id in typings if "?" in texts[id]]:
+        yield f"Results that are not all in count as review: {_some(awaited)}."
     if named := _each({id: _against_self(it, own[id], rules) for id, it in tested.items()}):
         yield f"Antibodies to the patient's own antigens: {named}. Check the typing and the list."
     if named := _each({id: _crowded(typing, rules) for id, typing in typings.items()}):
@@ -75,20 +75,25 @@ def _antibodies(patient: Antibodies) -> list[Antibody]:
 
 
 def _against_self(patient: Antibodies, typing: Typing, rules: Rules) -> list[str]:
-    marks = frozenset().union(*(rules.marks(entry[0]) for entry in typing))
+    antibodies = _antibodies(patient) if typing else []
+    marks = [rules.marks(entry[0]) for entry in typing if antibodies]
+    any_mark = frozenset().union(*marks)
 
     def binds(chain: Hla) -> bool:
-        return not marks.isdisjoint(rules.sought(chain)) and any(
-            all(rules.react(chain, it) == BINDS for it in entry) for entry in typing
+        sought = rules.sought(chain)
+        return not any_mark.isdisjoint(sought) and any(
+            all(rules.react(chain, it) == BINDS for it in entry)
+            for entry, own in zip(typing, marks, strict=True)
+            if not own.isdisjoint(sought)
         )
 
-    found = (it for it in _antibodies(patient) if all(map(binds, chains(it))))
-    return list(dict.fromkeys(map(str, found))) if typing else []
+    return list(dict.fromkeys(str(it) for it in antibodies if all(map(binds, chains(it)))))
 
 
 def _crowded(typing: Typing, rules: Rules) -> list[str]:
     """A broad beside its split, or an antigen beside its allele, is one antigen written twice."""
-    if max(Counter([locus(entry[0].gene) for entry in typing]).values(), default=0) < 3:
+    loci = sorted([locus(entry[0].gene) for entry in typing])
+    if not any(map(eq, loci, loci[2:])):
         return []
     entries = {it for it in typing if it[0].form not in (ABSENT, AWAITED)}
     entries = {it for it in entries if it[0].gene not in (MOTIF, UNREAD)}

@@ -71,15 +71,17 @@ class Rules:
     def __init__(self, text: str, names: str, exact: bool) -> None:
         self._table, self._exact = read_tables(text, names), exact
         self.profile = lru_cache(maxsize=1 << 16)(self._profile)
+        self.group = lru_cache(maxsize=1 << 16)(self._group)
         self.marks = lru_cache(maxsize=1 << 16)(self._marks)
         self.sought = lru_cache(maxsize=1 << 16)(self._sought)
         self.react = lru_cache(maxsize=1 << 18)(self._react)
+        self._linked = lru_cache(maxsize=1 << 12)(self._genes_linked)
         self.typed = lru_cache(maxsize=1 << 14)(self._typed)
 
     def knows(self, allele: Allele) -> bool:
         return description(*allele) is not None or allele in self._table.evidence
 
-    def group(self, token: Hla) -> Allele | None:
+    def _group(self, token: Hla) -> Allele | None:
         """The allele that names its P group; itself if none is known; None for an antigen."""
         allele = token.allele
         if token.gene == "DPB1" and token.fields not in ((2,), (4,)):
@@ -219,7 +221,7 @@ class Rules:
             return True
         return len(haplotypes) < 2 and genes.isdisjoint(ANTIGEN_OF_GENE)
 
-    def _linked(self, drb1: Hla) -> Names:
+    def _genes_linked(self, drb1: Hla) -> Names:
         # A null DRB1 still marks its haplotype.
         return _genes_beside(self.profile(drb1).reach | of_antigen(Hla("DRB1", drb1.fields[:1]))[1])
 

@@ -60,13 +60,13 @@ def find_main_files(frames: list[Frame], context: Context) -> None:
         if meaning.column in IDS
         for row in frame.rows
     )
-    name, sense = sense_of_name(sheet, context)
-    if sense.against and len(known) > 1 and not known.issuperset(ids):
+    if len(known) > 1 and sense_of_name(sheet, context)[1].against and not known.issuperset(ids):
         return
     family = sheet.file.removesuffix(PurePath(sheet.file).suffix) + "."
     context.main_files |= {it.sheet.file for it in frames if f"{it.sheet.file}.".startswith(family)}
-    is_unexplained = name != sheet.name and not context.mappings.about_sheet(sheet)
-    if is_unexplained and words.states_status(name):
+    name = words.spaced(PurePath(sheet.file).stem)
+    is_status = name != "out" and (word_in(name, PAUSED) or word_in(name, WITHDRAWN))
+    if is_status and not context.mappings.about_sheet(sheet):
         context.findings.warn("The file's name leaves nobody out.", Place(sheet.file))
 
 
