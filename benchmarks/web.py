@@ -127,8 +127,8 @@ def saving(user: User, load: float) -> Row:
 
 def stopping(user: User, server: psutil.Process) -> Row:
     times = []
-    for wait in 1, 4, 10:
-        job = user.start_match(max_cycle="4", max_chain="10", alternatives="100")
+    for wait in 2, 10, 20:
+        job = user.start_match(max_cycle="3", max_chain="10", alternatives="100")
         time.sleep(wait)
         [worker], form = server.children(), user.form(job)
         start = time.perf_counter()

@@ -66,7 +66,7 @@ def as_of_today(transaction: Transaction, run: Run) -> Run:
     offered = [exchange for exchange in run.exchanges if exchange.status == OFFERED]
     if not offered:
         return run
-    pool = read_part(transaction, run.pool, offered).pool
+    pool = finding.read_exchanges(transaction, run.pool, offered)
     holders = holders_of(transaction, pool)
     return replace(
         run, exchanges=tuple(with_dangers(pool, run, it, holders) for it in run.exchanges)
@@ -76,12 +76,14 @@ def as_of_today(transaction: Transaction, run: Run) -> Run:
 def dangers_seen(transaction: Transaction, view: View) -> Iterator[tuple[Run, Exchange, str]]:
     """The dangers of each offer that someone in the view is on, as its actor may know them."""
     name = view.whole.name
-    for run, exchange in on_offer(runs.live_runs(transaction, name)):
-        if takes_part(view, exchange):
-            part = finding.read_named(transaction, name, exchange.patients, exchange.states, True)
-            now = with_dangers(part.pool, run, exchange, holders_of(transaction, part.pool))
-            for text in own_dangers(View(part.pool, view.actor), run, now):
-                yield run, exchange, text
+    offers = [it for it in on_offer(runs.live_runs(transaction, name)) if takes_part(view, it[1])]
+    if not offers:
+        return
+    part = finding.read_exchanges(transaction, name, (exchange for _, exchange in offers))
+    seen, holders = View(part, view.actor), holders_of(transaction, part)
+    for run, exchange in offers:
+        for text in own_dangers(seen, run, with_dangers(part, run, exchange, holders)):
+            yield run, exchange, text
 
 
 def save(

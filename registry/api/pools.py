@@ -22,6 +22,7 @@ from registry.model.records import json_of
 from registry.store import pools, runs
 from registry.store.capacity import require_room
 from registry.store.database import Row, Transaction
+from registry.store.edges import read_links
 from registry.workflow.dangers import unsafe_offers
 from registry.workflow.loading import (
     Files,
@@ -135,8 +136,8 @@ class Pools(Connected):
     def pool(self, name: str) -> Pool:
         """The whole of a stored pool, as it is now."""
         return pools.read_consistent(
-            self._database, name, lambda it: pools.read_pool(it, name)
-        ).pool
+            self._database, name, lambda it: read_links(it, pools.read_people(it, name))
+        )
 
     def people(self, name: str) -> Pool:
         """A stored pool without its links, which is quicker to read."""

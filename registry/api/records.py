@@ -4,11 +4,11 @@ from dataclasses import replace
 from datetime import date
 
 from registry.api.base import Connected
-from registry.api.exchanging import holders_of, read_part
+from registry.api.exchanging import holders_of
 from registry.model.events import HistoryCheck
 from registry.model.ids import natural_order
 from registry.model.people import kind_of
-from registry.store import history, pools, runs
+from registry.store import finding, history, pools, runs
 from registry.store.database import Row, Transaction
 from registry.workflow.alerts import alerts
 from registry.workflow.exchanges import on_offer
@@ -23,7 +23,7 @@ class Records(Connected):
         def read(transaction: Transaction) -> list[Row]:
             people, live = pools.read_people(transaction, pool), runs.live_runs(transaction, pool)
             offered = [exchange for _, exchange in on_offer(live)]
-            links = read_part(transaction, pool, offered).pool.links
+            links = finding.read_exchanges(transaction, pool, offered).links
             holders, stranded = (
                 holders_of(transaction, people),
                 pools.stranded_donors(transaction, pool),

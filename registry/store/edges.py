@@ -60,9 +60,7 @@ def read_edges(
                 if patient != own:
                     id = pair_ids[pair_index[patient]]  # one string for all of a patient's links
                     links[donor, id] = Link(donor, id, True, score, None, success, None, lobe)
-        for values in stated:
-            fields = {key: values[key] for key in Link._fields if key in values}
-            links[donor, values["patient_id"]] = Link(donor, **fields)
+        links |= _links_from(donor, stated)
         table = [
             (donor_index[donor], pair_index[patient], LOBE_CODE.get(lobe, 0), *numbers)
             for patient, lobe, *numbers in edges
@@ -80,6 +78,22 @@ def read_edges(
         chances.copy(),
         review != 0,
     )
+
+
+def read_links(transaction: Transaction, people: Pool, among: bool = False) -> Pool:
+    """The pool of `read_edges`. A derived pool's edges, which may be millions, are not read."""
+    if people.compatibility == LISTED:
+        return read_edges(transaction, people, among)[0]
+    donors, pairs = (list(people.donors), list(people.pairs)) if among else (None, None)
+    rows = transaction.stream("store/read-links", pool=people.name, donors=donors, pairs=pairs)
+    return replace(people, links={k: it for row in rows for k, it in _links_from(*row).items()})
+
+
+def _links_from(donor: str, stated: Iterable[Row]) -> Links:
+    return {
+        (donor, it["patient_id"]): Link(donor, **{k: it[k] for k in Link._fields if k in it})
+        for it in stated
+    }
 
 
 def write_edges(transaction: Transaction, pool: str, gone: Edges | None, new: Edges) -> None:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from registry.model import Exchange, Link, Pool
 from registry.model.ids import natural_order
 from registry.model.people import BLOOD_SUBTYPES
+from registry.model.pool import LISTED
 from registry.store.database import Row, Transaction
-from registry.store.edges import read_edges
+from registry.store.edges import read_links
 from registry.store.pools import Stored, read_households, require_pool
 
 _EXCHANGES_PER_QUERY = 25
@@ -59,16 +60,18 @@ def crossmatched_links(transaction: Transaction, pool: str, patients: Iterable[s
 def read_exchanges(transaction: Transaction, pool: str, exchanges: Iterable[Exchange]) -> Pool:
     """Their households, with the links within each exchange. It is for reading only.
 
-    Among everyone in a large plan there are far more links, which nothing here needs.
+    Among everyone in a large plan, a listed pool has far more links, which nothing here needs.
     """
     listed = list(exchanges)
     people = read_named(transaction, pool, *_people_in(listed)).pool
+    if people.compatibility != LISTED:
+        return read_links(transaction, people, among=True)
     links: dict[tuple[str, str], Link] = {}
     for start in range(0, len(listed), _EXCHANGES_PER_QUERY):
         pairs, donors = _people_in(listed[start : start + _EXCHANGES_PER_QUERY])
         pairs &= people.pairs.keys()
         donors |= {it.id for id in pairs for it in people.donors_of[id]}
-        links |= read_edges(transaction, people.among(pairs, donors), among=True)[0].links
+        links |= read_links(transaction, people.among(pairs, donors), among=True).links
     return replace(people, links=links)
 
 

@@ -42,7 +42,7 @@ class OwnExchanges(AtAHospital):
         rows = []
         listed = self._whole.runs(pool)
         for name in dict.fromkeys(row["pool"] for row in listed):
-            own = {run.id: run for _, run in self._offered(name)}
+            own = {run.id: run for _, run in self._offered(name, dangers=False)}
             rows += [
                 row
                 | {"seed": None, "transplants": run.transplants, "exchanges": len(run.exchanges)}
@@ -200,17 +200,21 @@ class OwnExchanges(AtAHospital):
             raise no_such_run(id)
         return view, run
 
-    def _with_view(self, transaction: Transaction, id: str) -> tuple[View, Run]:
-        run = as_of_today(transaction, runs.read_run(transaction, id))
+    def _with_view(
+        self, transaction: Transaction, id: str, dangers: bool = True
+    ) -> tuple[View, Run]:
+        run = runs.read_run(transaction, id)
+        run = as_of_today(transaction, run) if dangers else run
         offered = (exchange for exchange in run.exchanges if exchange.status != PROPOSED)
         return self._view_of_exchanges(transaction, run.pool, offered), run
 
-    def _offered(self, pool: str) -> list[tuple[View, Run]]:
+    def _offered(self, pool: str, dangers: bool = True) -> list[tuple[View, Run]]:
         """Its own part of each run that has one."""
 
         def read(transaction: Transaction) -> list[tuple[View, Run]]:
             found = (
-                self._with_view(transaction, it) for it in finding.offered_runs(transaction, pool)
+                self._with_view(transaction, it, dangers)
+                for it in finding.offered_runs(transaction, pool)
             )
             return [(view, own) for view, run in found if (own := own_run(view, run)).exchanges]
 

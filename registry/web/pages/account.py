@@ -29,7 +29,11 @@ def _new_password(**options: Any) -> forms.CharField:
 
 
 class InvitationForm(Form):
-    name = forms.CharField(label="Username", max_length=accounts.LONGEST_NAME)
+    name = forms.CharField(
+        label="Username",
+        max_length=accounts.LONGEST_NAME,
+        widget=forms.TextInput({"autocomplete": "username"}),
+    )
     password = _new_password(help_text="At least 12 characters. A few unrelated words do well.")
     again = _new_password(label="Password again")
 

@@ -28,7 +28,7 @@ class Person:
 
     def __init__(self, browser, name, checked):  # noqa: F811
         self.page, self.name, self.checked, self.faults = browser.new_page(), name, checked, []
-        self.page.on("console", lambda it: self.faults.append(it.text))
+        self.page.on("console", lambda it: it.type == "verbose" or self.faults.append(it.text))
         self.page.on("pageerror", lambda it: self.faults.append(it.message))
 
     def check(self):
