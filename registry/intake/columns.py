@@ -233,7 +233,6 @@ COLUMNS: tuple[Column, ...] = (
         ("expected_pairs", "number", "Pairs expected in each period",
          "expected pairs per period, pairs per period", {"possible": (0, 1e6)}),
         ("credits", "number", "The opening balance", "credit, opening balance"),
-        ("nobody_registered", "yes-no", "The row is a hospital all the same", "", _EXPORT),
     ),
     *_columns(
         SETTINGS, None,

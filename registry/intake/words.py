@@ -17,9 +17,19 @@ _EVERYDAY = {"hold", "offered", "out", "removed", "donated", "retired", "decease
 _EVERYDAY |= {"transplanted"}
 _NOT_NOW = r"^not (?:(?:in|for|on|this|the|currently) )*(?:run|round|now|yet|list|listed|pool)$"
 _NOT_LONG_AGO = r"(?!(?: \w+){0,3} (?:19[0-9]|20[01])[0-9]\b)"
+# `Deferred until May` leaves someone out, and `frozen shoulder` does not.
+_NO_OBJECT = (
+    r"(?=$| [0-9]| (?:until|till|since|on|in(?! family)|as|at|by|due|because|for|after|following"
+    r"|pending|awaiting|while|last|this|today|yesterday|temporarily|again|now|and|but|so|re|not"
+    r"|ongoing|incomplete|consent|may|bis|seit|wegen"
+    r"|depuis|jusqu|hasta|desde|por|per|dal|tot|sinds|od|do)\b"
+    r"| (?:jan|feb|mar|apr|ju|aug|sep|oct|nov|dec)"
+    r"| (?:from )?(?:the )?(?:[0-9]|waiting|\w*list|pool|scheme|program"
+    r"|match|run|round|regist|exchange))"
+)
 _LEAVING = (
     r"\b(?:withdrew|delisted|(?:leave|left|pull\w*|back\w*|dropp\w+|opt\w*) out|de baja"
-    r"|(?:please|pls|to) (?:exclude|remove|suspend|pause|hold|skip)|t(?:ake|aken|ook) off"
+    r"|(?:please|pls|to) (?:exclude|remove|suspend|pause|hold|skip)|t(?:ake|aken|ook) off(?! work)"
     r"|(?:not|skip) (?:\w+ )?(?:this|next) (?:run|round)|changed \w+ mind|(?:unwell|unfit) for"
     r"|(?:transplant|tx)\w* elsewhere|received (?:an? )?(?:deceased|dd|dbd|dcd|cadaver\w*))\b"
     + _NOT_LONG_AGO
@@ -142,10 +152,12 @@ def _status_patterns() -> tuple[re.Pattern[str], ...]:
         rf"|{_any_of('negation')} (?:to be |for )?(?:match|inclu|beschikbaar|disponib|verfugbar)"
     )
     opening = (
-        rf"{_SUBJECT}(?:on )?(?:{_any_of(PAUSING, ENDING)}(?<!retired)(?! donor| up){_NOT_LONG_AGO}"
+        rf"{_SUBJECT}(?:on )?(?:{_any_of(PAUSING, ENDING)}(?<!retired){_NOT_LONG_AGO}{_NO_OBJECT}"
         r"|excluded?|ineligible|tx [0-9]"
         r"|(?:do )?not (?:to be |for )?(?:match|includ|us[e]|fit|activ|eligib|availab|proceed)"
-        r"|no longer|consent (?:withdr|refus|revok))"
+        r"|no longer (?:wi[sl]|want|interest|fit|suit|elig|avail|activ|part|tak"
+        r"|proc|able|in |on |a )"
+        r"|consent (?:withdr|refus|revok))"
     )
     over = rf"(?:{_any_of('negation', 'earlier')}|longer|was) $"
     return re.compile(rf"\b(?=\w)(?:{anywhere})"), re.compile(over), re.compile(opening)

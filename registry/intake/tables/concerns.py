@@ -11,7 +11,7 @@ from itertools import repeat
 from registry.intake import words
 from registry.intake.cells.hla import PRESENCE, means_none, read_locus
 from registry.intake.cells.ranges import read_age_range
-from registry.intake.cells.text import is_blank, read_blood
+from registry.intake.cells.text import is_blank, read_blood, read_status
 from registry.intake.columns import ANTIBODIES, LINKS, NOTE, PAIRS
 from registry.intake.faults import reads
 from registry.intake.tables.choices import flag_columns
@@ -40,6 +40,7 @@ _OWN = {"own", "original", "intended", "paired", "their"}
 _OF_A_LIMIT = {"range", "preference", "preferred", "criteria", "restriction", "limits"}
 
 
+_A_CODE = re.compile(r"\b(ref|reference|code|case|id|grade|child|batch|site|stage)\b")
 _OF_BLOOD = re.compile(r"blood|sub|group|lectin")
 _OF_A_STATUS = {*ROLES, "status", "state", "pair", "current", "match", "pool", "list", "run", "in"}
 
@@ -73,6 +74,7 @@ def _ids(column: LeftOver) -> Concern | None:
     said = set(in_english(column.header))
     needs_id = bool(IDS - values.keys()) and bool(said & {*ROLES, "id", "for"})
     numbers_too = bool(sense.against or sense.topic == CROSSMATCH or needs_id)
+    numbers_too &= not words.has_word("elsewhere", column.header)
     named = {
         cell: ids
         for cell in column.source.filled
@@ -141,12 +143,13 @@ def _hla(column: LeftOver) -> Concern | None:
         spilt = f"{left.column} {left.locus}".replace(ANTIBODY_LIST + " ", "antibodies ")
         return Concern("stands beside HLA", [spilt.strip() if left.locus else left.column])
     locus = locus_in(column.header)
-    by_number = contents.lists_antigen_numbers or (
-        bool(locus or column.like in _HLA) and bool(contents.loci)
-    )
+    is_list = contents.lists_antigen_numbers and not words.has_word("elsewhere", column.header)
+    by_number = is_list or (bool(locus or column.like in _HLA) and bool(contents.loci))
     is_place = A_PLACE.search(words.spaced(column.header)) or words.has_word(
         "contact", column.header
     )
+    is_place = is_place or (_A_CODE.search(words.spaced(column.header)) and not column.like)
+    is_place = is_place and not (contents.says_none or column.sense.topic)
     is_place = is_place and not contents.mentions_hla
     # A1 and A2 are blood groups too.
     is_subtype = contents.is_blood and column.like not in _HLA and not contents.says_none
@@ -291,6 +294,8 @@ def _standing(column: LeftOver) -> Concern | None:
     varies = has_gaps or len(contents.texts) > 1
     is_coded = words.has_word("standing", column.header) and sense.against is None
     is_coded = is_coded and varies and _speaks_only_of(column.header, "standing")
+    if column.header.lower() in ("run", "round") and all(it[-1].isdigit() for it in contents.texts):
+        return None
     if is_coded and not marks and status not in column.table.values:
         return Concern("may say who takes part", [status])
     if marks and varies and not sense.topic and (bare := _bare_sense(column.header)):
@@ -333,14 +338,17 @@ def _notes(column: LeftOver) -> Concern | None:
     contents = column.contents
     listed = column.table.values.get(ANTIBODY_LIST) or repeat(None)
     is_typed = "donor_hla" in column.read and not words.has_word("contact", column.header)
-    is_typed &= not A_PLACE.search(column.header)
+    is_typed &= not (A_PLACE.search(column.header) or _A_CODE.search(words.spaced(column.header)))
     mentions = set(contents.may_mention_hla if is_typed else contents.mentions_hla)
     rows = zip(map(str, column.source.cells if mentions else ()), listed, strict=False)
     news = [t for t, own in rows if t.strip() in mentions and hla_in(t) - hla_in(str(own))]
     if news:
         return Concern("mentions HLA that is not in a column of its own", [NOTE], samples=news)
-    if contents.stating_status:
-        return Concern("speaks of a status", [NOTE], samples=contents.stating_status)
+    stating = contents.stating_status
+    if words.has_word("name", column.header) or words.has_word("contact", column.header):
+        stating = [it for it in stating if not it.istitle() or " " in it or reads(read_status, it)]
+    if stating:
+        return Concern("speaks of a status", [NOTE], samples=stating)
     if words.has_word("name", column.header):
         return None
     if against := [text for text in contents.ruling_out if column.people.called_in(text)]:

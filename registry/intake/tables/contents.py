@@ -184,6 +184,8 @@ class Contents:
     def is_flags(self) -> bool:
         if any(text.isdigit() and text not in ("0", "1") for text in self.texts[:_SAMPLE]):
             return False
+        if [text.lower() for text in self.texts] == ["checked"]:  # a remark, and no check box
+            return False
         short = (cell for cell in self.cells[:_SAMPLE] if len(str(cell)) < 16 and not is_date(cell))
         return self._mostly(reads(read_flag, cell) is not None for cell in short)
 

@@ -265,12 +265,17 @@ def add_hospitals(table: Table, context: Context) -> None:
         entry.values.get("hospital") for entry in (*batch.pairs.values(), *batch.donors.values())
     }
     known |= {context.options.hospital, *(stored.hospitals if stored else ())}
+    # An export lists the hospitals whose people are all out of play, too.
+    organ = batch.settings.get("organ")
+    is_export = any(it.column == "read_with" for it in batch.columns) or bool(
+        organ and organ.place.file == sheet.file
+    )
     stated: dict[str, Entry] = {}
     add_named(table, "hospital", stated, context.findings)
     for name, entry in stated.items():
-        is_stray = all(value is None for value in entry.values.values())
+        is_stray = not is_export and all(value is None for value in entry.values.values())
         is_stray |= words.has_word("total", name)
-        if entry.values.pop("nobody_registered", None) or name in known or not is_stray:
+        if name in known or not is_stray:
             if (first := batch.hospitals.setdefault(name, entry)) is not entry:
                 _combine(f"The hospital {quoted(name)}", first, entry, context.findings)
             continue

@@ -19,8 +19,7 @@ from registry.model.people import CLINICAL_FIELDS
 _LEAST_BRIGHT = 500  # a bead's number is lower, and a positive MFI higher
 _DSA = re.compile(r"(?i)(?<!no )\b(dsas?|antibod\w+)\b")
 _INVALID = re.compile(r"(?i)\b(fail|failed|invalid|void|qns|insufficient|low (bead )?count)\b")
-_REMARKS = re.compile("(?i)comment|note|remark|interpret|flag|^$")
-_WORDED = re.compile(r"[^\W\d]{3}")
+_COUNTS_ANYWAY = re.compile(r"(?i)\b(list|mismatch|histor|previous|prozone|treat as|count as)")
 
 
 def verdicts(column: LeftOver) -> Concern | None:
@@ -54,9 +53,8 @@ def bead_results(column: LeftOver) -> Concern | None:
         return Concern("holds HLA", ["antibody"])
     if any(map(_INVALID.search, contents.texts)):
         return Concern("may say that a test cannot be relied on", [])
-    is_remark = "mfi" in values and any(map(_WORDED.search, contents.texts))
-    is_remark = is_remark and not all(str(cell).strip() for cell in column.source.distinct)
-    if contents.is_flags or contents.ruling_out or (is_remark and _REMARKS.search(column.header)):
+    is_remark = "mfi" in values and any(map(_COUNTS_ANYWAY.search, contents.texts))
+    if contents.is_flags or contents.ruling_out or is_remark:
         # With no MFI every row counts, and a call can only take some away.
         lenient = () if "mfi" in values or None in contents.answers else ("bead_positive",)
         why = "may hold the laboratory's own call"

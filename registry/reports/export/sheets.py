@@ -109,16 +109,14 @@ def _hospitals(pool: Pool) -> Table:
     rows: list[tuple[Cell, ...]] = [
         (h.name, h.expected_pairs, h.balance if h.booked else h.credits) for h in hospitals
     ]
-    in_pairs = {pair.hospital for pair in pool.pairs.values()}
-    in_pairs |= {donor.hospital for donor in pool.donors_of[None]}
-    if pool.hospitals.keys() - in_pairs:  # or they would be taken for stray rows
-        header.append("nobody_registered")
-        rows = [(*row, row[0] not in in_pairs) for row in rows]
     return Table("hospitals", header, rows)
 
 
 def _hospitals_matter(pool: Pool) -> bool:
-    return any(cell is not None for row in _hospitals(pool).rows for cell in row[1:])
+    in_pairs = {pair.hospital for pair in pool.pairs.values()}
+    in_pairs |= {donor.hospital for donor in pool.donors_of[None]}
+    rows = _hospitals(pool).rows
+    return any(row[0] not in in_pairs or any(it is not None for it in row[1:]) for row in rows)
 
 
 def _settings(pool: Pool, path: Path) -> Table:

@@ -56,7 +56,7 @@ def test_each_listed_header_is_read_as_a_column_beside_it():
         ("Units", lambda it: any(it in known for known in UNITS.values())),
         ("Dates", readings),
         *((it, read_typing) for it in ("Antigen", "Associated", "Allele", "Absent", "Choices")),
-        *((it, read_antibodies) for it in ("Broad", "With an MFI")),
+        *((it, read_antibodies) for it in ("Broad", "With an MFI", "Not yet")),
     ],
 )
 def test_each_listed_word_is_read(title, holds):

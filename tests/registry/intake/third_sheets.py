@@ -40,6 +40,8 @@ _HARMLESS_COLUMNS = (
     "Height|171|165", "BMI|24,5|31", "GP practice|Hill Road|The Avenue", "Frailty|fit|mild", "Vascular access|AVF|line removed",
     "Tissue typing date|2025-01-04|2025-02-01", "Crossmatch with own donor|positive|negative", "Donor occupation|retired|nurse",
     "Original donor crossmatch|pos|neg", "Number of donors|1|1", "Creatinine clearance|95|102", "Allergies|penicillin|none",
+    "Notes|frozen shoulder|stopped smoking", "Notes|work-up complete|no longer smokes", "Surname|Held|Lee", "Case number|C1|C2", "Child class|B7|C10",
+    "Dialysis days|1/3/5|2/4/6", "Photo consent|yes|no", "Round|1|2", "Failed grafts|0|1", "Remarks|checked|",
 )  # fmt: skip
 
 ORDINARY = {f"beside {it}": _beside(*it.split("|"), sheet=_TESTED) for it in _HARMLESS_COLUMNS} | {
@@ -126,7 +128,7 @@ _OUT = (
     "Work-up complete|Y|N", "Donor evaluation|complete|in progress", "MDT decision|Go|No go", "Stage|Ready|Work-up", "State|open|closed", "RAG|green|red",
     "Remarks||pt passed away 3/2", "Remarks||received deceased donor kidney 2 Feb", "Remarks||donor pulled out", "Remarks||had transplant elsewhere",
     "Remarks||not for this run", "Remarks||skip this round", "Remarks||RIP", "Remarks||donor pregnant - defer", "Remarks||moved to another scheme, take off list",
-    "Remarks||too unwell for surgery", "Remarks||donor changed her mind", "Remarks||temporarily unfit", "Remarks||please exclude", "Remarks||Tx 12/03/25",
+    "Remarks||too unwell for surgery", "Remarks||donor changed her mind", "Remarks||temporarily unfit", "Remarks||please exclude", "Remarks||deferred until May", "Remarks||removed from waiting list", "Remarks||died in June", "Remarks||Tx 12/03/25",
     "Opmerking||tijdelijk niet beschikbaar", "Observaciones||dado de baja", "Remarques||en attente, ne pas inclure", "Not|| ara verildi", "Poznámka||dočasně vyřazen",
     "Name|Ann Lee|Bo Ray (deceased)", "Address|1 High St|WITHDRAWN", "Phone|0113 496 0000|do not match", "Ausgesetzt|nein|ja", "Transplantabel|ja|nein", "En espera|no|sí",
 )  # fmt: skip
