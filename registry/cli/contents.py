@@ -21,6 +21,7 @@ SECTIONS = {
     },
     "The laboratory": {
         "crossmatch": ("laboratory", "Say who can give to whom, and why not."),
+        "why-no-match": ("laboratory", "Say what stands between a patient and a transplant today."),
         "reviews": ("laboratory", "List the transplants that await review, and why."),
         "cpra": (
             "laboratory",

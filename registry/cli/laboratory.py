@@ -105,3 +105,21 @@ def cpra(pool: str, panel: str | None, output_format: str) -> None:
     ]:
         say(f"It lacks {', '.join(lacks)}, so antibodies to those count only under with_review.")
     print_rows(found.rows, output_format, ("patient", "cpra", "stated", "with_review"))
+
+
+@click.command("why-no-match")
+@click.argument("pair")
+@pool_option
+@format_option
+def why_no_match(pair: str, pool: str, output_format: str) -> None:
+    """Say what stands between a patient and a transplant today.
+
+    \b
+    Example:
+      graft why-no-match P3 --pool demo-kidney
+    """
+    sentences = connect().why_no_match(pool, pair)
+    if output_format == "table":
+        echo("\n".join(sentences))
+    else:
+        print_rows([{"sentence": it} for it in sentences], output_format)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from registry.cli.connect import TerminalWatcher, connect
 from registry.cli.output import echo, print_rows, say, warn
@@ -46,9 +47,10 @@ def serve(**how: Any) -> None:
     home = default_home().resolve() / ("demo" if how["demo"] else "")
     provider = None if how["demo"] else IdentityProvider.from_environment()
     site = Site(home, provider=provider, **how)
+    no_port = click.get_current_context().get_parameter_source("port") is ParameterSource.DEFAULT
     serving.end_cleanly_on_terminate()
     with ExitStack() as at_end:
-        listener = at_end.enter_context(serving.listen(site))
+        listener = at_end.enter_context(serving.listen(site, or_any_port=site.demo and no_port))
         site = replace(site, port=listener.getsockname()[1])
         if site.demo:
             os.environ["GRAFT_HOME"] = str(home)

@@ -7,6 +7,7 @@ import ssl
 import sys
 import warnings
 from contextlib import closing
+from dataclasses import replace
 
 import uvicorn
 from django.core.handlers.asgi import ASGIHandler
@@ -20,7 +21,7 @@ from registry.web.body_limit import limited
 from registry.web.site import Site
 
 
-def listen(site: Site) -> socket.socket:
+def listen(site: Site, or_any_port: bool = False) -> socket.socket:
     """Take the port and try the certificate first, so that a mistake is told at once."""
     if site.cert:
         try:
@@ -35,6 +36,8 @@ def listen(site: Site) -> socket.socket:
         family = socket.AF_INET6 if ":" in site.host else socket.AF_INET
         listener = socket.create_server((site.host, site.port), family=family, backlog=2048)
     except (OSError, UnicodeError) as error:
+        if or_any_port:
+            return listen(replace(site, port=0))
         raise GraftError(
             f"Cannot listen on {site.host}, port {site.port}: {error}. "
             f"Give another {option('port')} or {option('host')}."

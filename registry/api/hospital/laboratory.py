@@ -45,8 +45,11 @@ class OwnLaboratory(AtAHospital):
     def reviews(self, pool: str) -> list[Row]:
         """Which of them the best plan would use is not told, since that plan was not offered."""
         _, fits = self._fits(pool, None, only_review=True)
-        keys = ("donor", "patient", "reason", "test", "lobe")
-        return [{key: row[key] for key in keys} | {"in_best_plan": None} for row in fits]
+        return [
+            {key: row[key] for key in ("donor", "patient", "test", "lobe")}
+            | {"reason": row["reason"].partition("; to settle it")[0], "in_best_plan": None}
+            for row in fits
+        ]
 
     def _fits(self, pool: str, patient: str | None, only_review: bool) -> tuple[View, list[Row]]:
         def read(_: Operations, transaction: Transaction) -> tuple[Pool, Edges, bytes]:

@@ -50,7 +50,7 @@ def decline(visit: Visit) -> HttpResponse:
             return visit.back_to(back, f"{donor} is declined for {patient}.")
     asked = {"form": form, "submit": "Decline this donor", "back": back}
     lead = "No match will propose this transplant."
-    return visit.show("form.html", f"Decline {donor} for {patient}", lead=lead, **asked)
+    return visit.show("form.html", f"Decline {donor} for patient {patient}", lead=lead, **asked)
 
 
 class CrossmatchForm(Form):
@@ -77,4 +77,4 @@ def record_crossmatch(visit: Visit) -> HttpResponse:
             visit.caution(record(visit.pool, donor, patient, **form.cleaned_data))
             return visit.back_to(back, f"The crossmatch of {donor} with {patient} is recorded.")
     asked = {"form": form, "submit": "Record the crossmatch", "back": back}
-    return visit.show("form.html", f"Crossmatch of {donor} with {patient}", **asked)
+    return visit.show("form.html", f"Crossmatch of {donor} with patient {patient}", **asked)

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 
 from django import forms
+from django.contrib import messages
 from django.http import HttpResponse
 
 from registry.model import NotFoundError, Settings, UsageError
 from registry.model.settings import CHOICES, MEANINGS
 from registry.web.forms import Form, choice
 from registry.web.pages.pager import Pager
-from registry.web.pages.visit import Row, Visit, download, page
+from registry.web.pages.visit import Row, Visit, digest, download, page
 from registry.web.words import as_text, counted
 
 _CHARTS = {
@@ -40,19 +41,22 @@ def _bars(counts: Mapping[str, int]) -> list[Row]:
 
 @page("alerts", "alerts")
 def alerts(visit: Visit) -> HttpResponse:
-    registry = visit.registry
-    for action, said in ("confirm", "The change is applied."), ("discard", "It is discarded."):
-        if id := visit.request.POST.get(action):
-            visit.caution(registry.confirm(visit.pool, id, discard=action == "discard"))
-            return visit.done(said, "alerts")
-    pager = Pager.of(visit.request)
+    registry, sent, pager = visit.registry, visit.request.POST, Pager.of(visit.request)
     held: dict[str, list[Row]] = {}
     others: list[Row] = []
     for alert in registry.alerts(visit.pool):
         # One confirmation applies all that is held for a person, so they are shown together.
         (held.setdefault(alert["id"], []) if alert["kind"] == "held" else others).append(alert)
-    shown = {"alerts": pager.cut(others), "held": list(held.items())}
-    return visit.show("pool/alerts.html", "Alerts", pager=pager, **shown)
+    seen = {id: digest([it["text"] for it in changes]) for id, changes in held.items()}
+    if id := sent.get("confirm") or sent.get("discard"):
+        visit.require("confirm")
+        if sent.get("seen") == seen.get(id):
+            visit.caution(registry.confirm(visit.pool, id, discard="discard" in sent))
+            return visit.done("Discarded." if "discard" in sent else "Confirmed.", "alerts")
+        messages.warning(visit.request, f"What is held for {id} has changed. Check it again.")
+    waiting = [(id, changes, seen[id]) for id, changes in held.items()]
+    shown = {"alerts": pager.cut(others), "held": waiting, "pager": pager}
+    return visit.show("pool/alerts.html", "Alerts", **shown)
 
 
 @page("ledger", "credits")

@@ -1,6 +1,5 @@
 """Uploading sheets: the questions as a form, then the receipt and the changes to confirm."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -19,7 +18,7 @@ from registry.model import DataError, GraftError, StoreError
 from registry.web import uploads
 from registry.web.forms import Form, Lines, choice
 from registry.web.pages.pager import Pager
-from registry.web.pages.visit import Visit, download, page
+from registry.web.pages.visit import Visit, digest, download, page
 from registry.web.words import counted
 
 
@@ -131,7 +130,7 @@ def _refused(
     faults = getattr(error, "other_faults", error.faults) if isinstance(error, DataError) else ()
     form = Form(visit.posted("answer"))
     # Named by its content, a field can never give its answer to another question.
-    asked = {f"q{_digest(it)[:16]}": it for it in questions}
+    asked = {f"q{digest(it)[:16]}": it for it in questions}
     for name, question in asked.items():
         choices = [(str(at), it.label) for at, it in enumerate(question.readings)]
         form.add(name, forms.TypedChoiceField(choices=choices, coerce=int))
@@ -155,9 +154,4 @@ def _as_typed(keywords: dict[str, Any]) -> dict[str, Any]:
 
 
 def _fingerprint(update: Update) -> str:
-    """Of what the user was shown, so that no other change passes under their confirmation."""
-    return _digest((update.changes, update.held))
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(ascii(value).encode()).hexdigest()
+    return digest((update.changes, update.held))

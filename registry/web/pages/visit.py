@@ -1,5 +1,6 @@
 """What every page of a pool starts from."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
@@ -137,3 +138,8 @@ def download(name: str, write: Callable[[BytesIO], object]) -> HttpResponse:
     plain = "".join(it if it.isalnum() or it in "-_. " else "_" for it in name)
     headers = {"Content-Disposition": content_disposition_header(True, plain)}
     return HttpResponse(stream.getvalue(), "application/octet-stream", headers=headers)
+
+
+def digest(shown: object) -> str:
+    """For a form to send back, so that nothing passes under a confirmation but what was shown."""
+    return hashlib.sha256(ascii(shown).encode()).hexdigest()

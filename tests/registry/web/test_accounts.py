@@ -10,10 +10,13 @@ from django.test import override_settings
 from django.utils import timezone
 
 from registry.model import ConflictError
+from registry.model.actor import ROLES
 from registry.server import accounts_file
 from registry.web.settings import configure
 from registry.web.site import IdentityProvider, Site
+from tests.registry.web.scenes import SWAP, load
 from tests.registry.web.users import PASSWORD, User, code_of, path_of
+from tests.servers import wipe
 
 pytestmark = pytest.mark.usefixtures("home")
 
@@ -276,6 +279,30 @@ def test_forgetting_leaves_no_trace_in_the_files(graft, home):
     accounts_file.forget(home, "p", ["MARKED", "P2"])
     assert [row["person"] for row in graft.json("user log GET")] == ["P2", "P1", *["(erased)"] * 2]
     assert not any(b"MARKED" in file.read_bytes() for file in home.iterdir())
+
+
+def test_db_backup_and_erase_reach_the_accounts(registry, people, graft, tmp_path, monkeypatch):
+    load(registry, SWAP + "MARKED,MD,A,B,North\n")
+    for user in people.north, people.south:  # South's request finds nobody, and is logged too
+        user.get("/pools/p/person?id=MARKED")
+    assert [row["person"] for row in graft.json("user log GET")] == ["MARKED"] * 2
+    graft("erase MARKED --pool p --reason asked")
+    graft("db backup all.graft")
+    wipe(registry)
+    monkeypatch.setenv("GRAFT_HOME", str(tmp_path / "new"))
+    graft("db restore all.graft")
+    assert [row["person"] for row in graft.json("user log GET")] == ["(erased)"] * 2
+    assert people.north.api("GET", "/pools/p/pairs/N1").status_code == 200
+
+
+def test_the_demo_has_every_role_and_fresh_passwords_each_time(registry):
+    from registry.web import demo
+
+    first, second = demo.prepare(registry), demo.prepare(registry)
+    assert {row["role"] for row in second} == set(ROLES)
+    assert [row["organ"] for row in registry.pools()] == ["kidney", "liver"]
+    assert "not correct" in User().sign_in(first[1]["password"], "north").text
+    assert "demo-liver" in User().sign_in(second[1]["password"], "north").text
 
 
 def test_the_migrations_match_the_models():

@@ -99,10 +99,26 @@ def test_a_held_change_waits_on_the_alerts_page(registry, people):
     shown = people.north.post("/pools/p/upload", files=sheet(HEADER + "N2,ND2,A,A,North\n"))
     alerts = people.north.post(shown.url, **shown.form_with("seen"), do="confirm")
     assert "Held changes" in alerts.text and registry.person("p", "N2")["patient_blood"] == "O"
-    people.north.post(
-        alerts.url, confirm=re.search(r'name="confirm" value="(.*?)"', alerts.html)[1]
-    )
-    assert registry.person("p", "N2")["patient_blood"] == "A"
+    load(registry, HEADER + "N2,ND2,B,A,North\n", strict=True)
+    again = people.north.post(alerts.url, **alerts.form_with("seen"), confirm="N2")
+    assert "has changed" in again.text and registry.person("p", "N2")["patient_blood"] == "O"
+    people.north.post(alerts.url, **again.form_with("seen"), confirm="N2")
+    assert registry.person("p", "N2")["patient_blood"] == "B"
+
+
+def test_like_ids_are_confirmed_as_two_people(registry, people):
+    load(registry, SWAP + "N02,XD,A,B,North\n")
+    html = people.north.get("/pools/p/alerts").html
+    [id] = re.findall(r'value="(\w+)">They are two people', html)
+    assert "There are no alerts" in people.north.post("/pools/p/alerts", confirm=id).text
+
+
+def test_why_no_match_is_a_page_and_a_command(registry, people, graft):
+    load(registry, SWAP)
+    said = graft("why-no-match N2 --pool p").stdout.splitlines()
+    assert "Other donors in play who fit: none." in said
+    assert [it["sentence"] for it in graft.json("why-no-match N2 --pool p")] == said
+    assert "".join(said) in people.north.get("/pools/p/why-no-match?id=N2").text
 
 
 def test_declining_a_donor_and_settling_a_review(registry, people):

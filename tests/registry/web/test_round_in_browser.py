@@ -149,7 +149,11 @@ def upload_and_confirm(it):
     it.press("Confirm and load")
     it.page.get_by_label("Search by id").fill("lone")
     it.page.get_by_text("1 to 1 of 1").wait_for()
-    it.follow("Home").follow("Confirm your people for round Q1").press("Confirm")
+    it.follow("Home").follow("Confirm your people for round Q1")
+    for button, ticked in ("Tick none", False), ("Tick all", True):
+        it.page.get_by_role("button", name=button).click()
+        assert {box.is_checked() for box in it.page.get_by_role("checkbox").all()} == {ticked}
+    it.press("Confirm")
 
 
 def look_around(it):

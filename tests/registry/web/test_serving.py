@@ -16,6 +16,8 @@ import pytest
 import trustme
 
 from registry import generate
+from registry.web.serving import listen
+from registry.web.site import Site
 from tests.registry.web.scenes import SWAP, load
 from tests.registry.web.served import serving
 from tests.registry.web.users import Page
@@ -54,9 +56,11 @@ def test_what_would_not_be_safe_is_refused(graft, options, says):
     assert says in graft(f"serve --port 0 {options}", status=2).stderr
 
 
-def test_a_port_that_is_taken(graft):
+def test_a_port_that_is_taken(graft, home):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "another --port" in graft("serve --port", taken.getsockname()[1], status=1).stderr
+        with listen(Site(home, port=taken.getsockname()[1]), or_any_port=True) as other:
+            assert other.getsockname() != taken.getsockname()
 
 
 def test_without_the_extra_it_says_how_to_get_it_and_no_other_command_needs_it():
@@ -112,7 +116,6 @@ def test_tls_the_first_account_and_the_limit_on_uploads(registry, graft, tmp_pat
 
 def test_behind_a_proxy(registry, people, home, graft):
     from registry.web.settings import configure
-    from registry.web.site import Site
 
     configure(Site(home, behind_proxy=True, url="https://graft.example"))
     client, token = people.admin.client, people.admin.token

@@ -16,6 +16,15 @@ for (const form of document.querySelectorAll("form[data-chosen-by]")) {
   form.addEventListener("change", () => showChosen(form));
 }
 
+for (const button of document.querySelectorAll("[data-tick]")) {
+  button.hidden = false;
+  button.addEventListener("click", () => {
+    for (const box of button.form.querySelectorAll("[type=checkbox]")) {
+      box.checked = button.dataset.tick === "all";
+    }
+  });
+}
+
 document.querySelector("[aria-invalid=true]")?.focus();
 
 // A second click would send the form again, and be refused as stale.
