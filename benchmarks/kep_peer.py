@@ -1,6 +1,6 @@
 """Runs kep_solver, the peer, through its public interface. Use the Python of its own environment.
 
-python kep_peer.py solve FILE uk|transplants cycles|picef
+python kep_peer.py solve FILE uk|transplants|chains-of-6 cycles|picef
 python kep_peer.py draw FILE PAIRS SEED
 """
 
@@ -26,7 +26,7 @@ def solve(path: str, policy: str, formulation: str) -> None:
     programme = Programme(
         objectives,
         maxCycleLength=3,
-        maxChainLength=3 if policy == "uk" else 4,  # it counts the non-directed donor
+        maxChainLength=1 + {"uk": 2, "transplants": 3, "chains-of-6": 6}[policy],  # with its donor
         description=policy,
         build_alt_embed=2 if policy == "uk" else 0,  # its back-arcs need these
         full_details=False,
@@ -34,7 +34,7 @@ def solve(path: str, policy: str, formulation: str) -> None:
     )
     solution, _ = programme.solve_single(instance)
     values = list(solution.values)
-    # It counts each non-directed donor's gift to the waiting list as a transplant.
+    # It counts each non-directed donor's donation to the waiting list as a transplant.
     values[policy == "uk"] -= len(instance.allNDDs())
     print(json.dumps(values))
 

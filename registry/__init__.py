@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from registry.api import Registry
     from registry.clinical.hla import crossmatch
     from registry.functions import read_pool, solve
+    from registry.matching.objectives import add_exchange_objective, add_transplant_objective
     from registry.model import Actor, GraftError, Options, Pool, Run
     from registry.simulation.populations import generate
     from registry.simulation.runner import simulate
@@ -22,6 +23,8 @@ __all__ = [
     "Pool",
     "Registry",
     "Run",
+    "add_exchange_objective",
+    "add_transplant_objective",
     "crossmatch",
     "generate",
     "read_pool",
@@ -31,6 +34,8 @@ __all__ = [
 
 _MODULES = {
     "Registry": "api",
+    "add_exchange_objective": "matching.objectives",
+    "add_transplant_objective": "matching.objectives",
     "crossmatch": "clinical.hla",
     "generate": "simulation.populations",
     "read_pool": "functions",
