@@ -24,7 +24,7 @@ def explain_privately(context: RunContext, draft: Draft) -> str:
         draft.sentences += named.sentences
         return cause
     draft.say(f"No exchange that includes {pair} has been offered from this run.")
-    unmatched.medical_fit(context, draft)
+    unmatched.medical_fit(context, draft, private=True)
     if FITS in draft.facts["donors"]:
         draft.say("Whether an exchange closes also depends on other pairs, whose data is private.")
     return "not-offered"

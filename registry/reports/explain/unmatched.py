@@ -29,8 +29,11 @@ _RULED_OUT = {
 }
 
 
-def medical_fit(context: RunContext, draft: Draft) -> None:
-    """Nothing here depends on another patient, or on another pair's consent."""
+def medical_fit(context: RunContext, draft: Draft, private: bool = False) -> None:
+    """Nothing here depends on another patient, or on another pair's consent.
+
+    A hospital knows of no other's donor who does not fit, so `private` leaves those uncounted.
+    """
     pair = draft.pair
     if context.pool.pairs[pair].orphan:
         draft.say("It is an orphan: its donor has given, and it can end a chain.", orphan=True)
@@ -42,11 +45,14 @@ def medical_fit(context: RunContext, draft: Draft) -> None:
 
     tally = context.fit.donors_for(pair)
     fitting, others = tally.get(FITS, 0), sum(tally.values())
-    draft.say(
-        f"Of {count(others, 'other donor')} in the run, {fitting or 'none'} "
-        f"{'fit' if fitting > 1 else 'fits'} the patient.",
-        donors=tally,
-    )
+    verb = "fit" if fitting > 1 else "fits"
+    if private:
+        tally = {cause: it for cause, it in tally.items() if cause in (FITS, "review")}
+        who = count(fitting, "other donor") if fitting else "No other donor"
+        draft.say(f"{who} in the run {verb} the patient.", donors=tally)
+    else:
+        some = f"Of {count(others, 'other donor')} in the run, {fitting or 'none'}"
+        draft.say(f"{some} {verb} the patient.", donors=tally)
     for cause, (one, several, rest) in _RULED_OUT.items():
         if number := tally.get(cause):
             draft.say(f"{count(number, 'donor')} {one if number == 1 else several} {rest}.")

@@ -66,6 +66,15 @@ def test_after_an_offer_it_tells_the_pairs_own_part_and_names_nobody_else(case):
         assert not elsewhere.intersection(re.findall(r"\w+", json.dumps(why)))
 
 
+def test_anothers_donors_who_do_not_fit_are_not_counted():
+    homes = {"a": "South", "b": "North", "c": "North"}
+    two = listed_pool({"a": "b", "b": "a"}, hospitals=homes)
+    three = listed_pool({"a": "b", "b": "a", "c": "b"}, hospitals=homes)
+    said = told(solve(two, "priority"), two)
+    assert "1 other donor in the run fits the patient." in said["a"]["sentences"]
+    assert said == told(solve(three, "priority"), three)
+
+
 def test_a_hospital_reads_its_own_ids():
     pairs = [Pair("P1", hospital="North"), Pair("South/P1", hospital="South", own_id="P1")]
     donors = [
