@@ -66,7 +66,7 @@ def rates(folder: Path, other: Path | None) -> None:
     (folder / "cases.json").write_text(json.dumps(cases))
     ours, *theirs = (run_in(it, _NOT_CLEAR, folder / "cases.json")[0] for it in (HERE, other) if it)
     header = ("1000 Genomes donors", "Not clear, %", "Other checkout, %", "Target: 3.3%")
-    row = f"{len(cases):,} lists of ten", ours, *(theirs or ["-"]), verdict(ours <= 3.3)
+    row = f"{len(cases):,} lists of ten", ours, theirs[0] if theirs else "-", verdict(ours <= 3.3)
     print_table(header, [row])
 
 

@@ -30,7 +30,7 @@ def warnings(pool: Pool, edges: Edges, today: date | None = None) -> list[str]:
             "The pool has no unacceptable_antigens column, so it is matched on blood group alone."
         )
         found += [alone] * bool(pool.pairs)
-    if pool.has_antibodies:
+    if pool.has_antibodies or (pool.compatibility == DERIVED and _is_tissue_typed(pool)):
         from registry.clinical.hla.cautions import hla_warnings
 
         found += hla_warnings(pool)
@@ -48,6 +48,13 @@ def warnings(pool: Pool, edges: Edges, today: date | None = None) -> list[str]:
     if pool.organ == LIVER:
         found += _grafts(pool, edges)
     return found
+
+
+def _is_tissue_typed(pool: Pool) -> bool:
+    high = pool.settings.sensitised_cpra
+    return any(it.donor_hla for it in pool.donors.values()) or any(
+        it.patient_hla or (it.cpra or 0) >= high for it in pool.pairs.values()
+    )
 
 
 def _overrides(pool: Pool) -> Iterator[str]:

@@ -21,7 +21,9 @@ def hla_warnings(pool: Pool) -> Iterator[str]:
     matcher = Crossmatcher(pool.settings, stored=True)
     rules = matcher.rules
     pairs = {id: it for id, it in pool.pairs.items() if it.status in WAITING and not it.erased}
-    patients = {id: matcher.antibodies(it) for id, it in pairs.items()}
+    patients = {
+        id: matcher.antibodies(it if pool.has_antibodies else "none") for id, it in pairs.items()
+    }
     tested = {id: it for id, it in patients.items() if it is not None}
     own = {id: typing_of(it.patient_hla) for id, it in pairs.items()}
     typings = own | {

@@ -1,5 +1,6 @@
 """Cells that say whether someone takes part, or whether a transplant may be done."""
 
+import re
 from datetime import date
 
 from registry.intake import words
@@ -7,6 +8,10 @@ from registry.intake.cells.dates import readings
 from registry.intake.cells.text import is_blank, is_unknown, word_in, yes_or_no
 from registry.intake.faults import Unreadable, quoted
 from registry.intake.sheets.sheet import Cell, text_of
+
+_PERMIT = re.compile(
+    r"(?i)\w+(?<!list)(ed|[ai]ble|ibel)|a[ckt]?ti[vef]+[aoní]*|ok|fit|ready|accept|clear"
+)
 
 
 def read_flag(cell: Cell) -> bool | None:
@@ -16,7 +21,7 @@ def read_flag(cell: Cell) -> bool | None:
         return None
     if (said := _said(cell, text)) is not None:
         return said
-    return _rules_out(text)
+    return _rules_out(text, under_a_no=True)
 
 
 def read_tick(cell: Cell) -> bool | None:
@@ -44,11 +49,13 @@ def _said(cell: Cell, text: str) -> bool | None:
     return True if text.lower() == "x" or is_date(cell) else yes_or_no(text)
 
 
-def _rules_out(text: str) -> bool:
+def _rules_out(text: str, under_a_no: bool = False) -> bool:
+    """Under `Paused`, a word such as `consent` or `waiting` may be the reason why."""
     against = words.sense_of(text).against
     if against or words.says_positive(text) or word_in(text, "paused"):
         return True
     is_permit = against is False and text.isalpha()  # one word, with no condition attached
-    if words.says_negative(text) or word_in(text, "active") or is_permit:
+    is_permit = is_permit or word_in(text, "active")
+    if words.says_negative(text) or (is_permit and (not under_a_no or _PERMIT.fullmatch(text))):
         return False
     raise Unreadable(f"{quoted(text)} is neither yes nor no.", "Write yes or no.")

@@ -22,12 +22,11 @@ from registry.intake.tables.headers import (
     in_english,
     locus_in,
     role_in,
-    without_details,
 )
-from registry.intake.tables.left_over import Concern, LeftOver
+from registry.intake.tables.left_over import Concern, LeftOver, bare_sense, speaks_only_of
 from registry.intake.tables.links import ids_in
 from registry.intake.tables.result_concerns import bead_results, of_pairs, verdicts
-from registry.intake.words import CROSSMATCH, ENDING, INCLUDING, Sense
+from registry.intake.words import CROSSMATCH, INCLUDING, Sense
 from registry.model.people import blood_group
 from registry.model.settings import Settings
 
@@ -138,19 +137,19 @@ def _second_copy(column: LeftOver) -> Concern | None:
 
 def _hla(column: LeftOver) -> Concern | None:
     contents, frame = column.contents, column.table.frame
-    left = frame.meanings.get(column.source.index - 1)
-    if not column.header and left and left.column in _HLA and contents.texts:
+    beside = (frame.meanings.get(column.source.index + step) for step in (-1, 1))
+    left = next((it for it in beside if it and it.column in _HLA), None)
+    fits = left and (frame.meanings.get(column.source.index - 1) is left or contents.loci)
+    if not column.header and fits and left and contents.texts:
         spilt = f"{left.column} {left.locus}".replace(ANTIBODY_LIST + " ", "antibodies ")
         return Concern("stands beside HLA", [spilt.strip() if left.locus else left.column])
     locus = locus_in(column.header)
     is_list = contents.lists_antigen_numbers and not words.has_word("elsewhere", column.header)
     by_number = is_list or (bool(locus or column.like in _HLA) and bool(contents.loci))
-    is_place = A_PLACE.search(words.spaced(column.header)) or words.has_word(
-        "contact", column.header
-    )
-    is_place = is_place or (_A_CODE.search(words.spaced(column.header)) and not column.like)
-    is_place = is_place and not (contents.says_none or column.sense.topic)
-    is_place = is_place and not contents.mentions_hla
+    said = words.spaced(column.header)
+    is_code = _A_CODE.search(said) and not column.like
+    is_place = bool(is_code or A_PLACE.search(said) or words.has_word("contact", said))
+    is_place = is_place and not (contents.says_none or column.sense.topic or contents.mentions_hla)
     # A1 and A2 are blood groups too.
     is_subtype = contents.is_blood and column.like not in _HLA and not contents.says_none
     is_subtype = is_subtype and (
@@ -248,21 +247,6 @@ def _minors(column: LeftOver) -> Concern | None:
     return None
 
 
-def _speaks_only_of(header: str, *topics: str) -> bool:
-    """`Waitlist status` speaks only of standing, and `Smoking status` of something else too."""
-    rest = without_details(" ".join(words.without(header, *topics, "title", "negation")))
-    return set(rest.split()) <= {*ROLES, "id", "this", "next", "to", "is", "today"}
-
-
-def _bare_sense(header: str) -> Sense | None:
-    """`Off`, `Use` and `End date` speak of standing, where `Use of insulin` does not."""
-    rest = " ".join(it for it in words.spaced(header).split() if it not in ("date", "done"))
-    for topic, sense in (("bare_out", Sense(ENDING, True)), ("bare_in", Sense(INCLUDING, False))):
-        if words.has_word(topic, rest) and _speaks_only_of(rest, topic):
-            return sense
-    return None
-
-
 def _standing(column: LeftOver) -> Concern | None:
     """Who takes part."""
     contents, sense, source = column.contents, column.sense, column.source
@@ -293,18 +277,18 @@ def _standing(column: LeftOver) -> Concern | None:
     has_gaps = any(is_blank(str(cell).strip()) for cell in source.distinct)
     varies = has_gaps or len(contents.texts) > 1
     is_coded = words.has_word("standing", column.header) and sense.against is None
-    is_coded = is_coded and varies and _speaks_only_of(column.header, "standing")
+    is_coded = is_coded and varies and speaks_only_of(column.header, "standing")
     if column.header.lower() in ("run", "round") and all(it[-1].isdigit() for it in contents.texts):
         return None
     if is_coded and not marks and status not in column.table.values:
         return Concern("may say who takes part", [status])
-    if marks and varies and not sense.topic and (bare := _bare_sense(column.header)):
+    if marks and varies and not sense.topic and (bare := bare_sense(column.header)):
         sense = bare
     if sense.topic:
         lets_all_in = sense.against is not None and contents.answers == {not sense.against}
         lets_all_in &= bool(sense.against) or not has_gaps
         worded = contents.ruling_out or (sense.against and has_gaps)
-        worded = worded or (varies and _speaks_only_of(column.header, sense.topic))
+        worded = worded or (varies and speaks_only_of(column.header, sense.topic))
         if (marks or worded) and not lets_all_in:
             if sense.against is None and (contents.is_dates or "matched" in column.header.lower()):
                 sense = sense._replace(against=True)

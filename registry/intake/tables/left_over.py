@@ -9,11 +9,12 @@ from registry.intake.tables.contents import Contents, People
 from registry.intake.tables.headers import (
     ROLES,
     role_in,
+    without_details,
 )
 from registry.intake.tables.likeness import resembles
 from registry.intake.tables.reading import Table
 from registry.intake.tables.values import Source
-from registry.intake.words import Sense
+from registry.intake.words import ENDING, INCLUDING, Sense
 
 # What a column of one kind of table would mean in the other.
 _TWINS = {
@@ -70,3 +71,18 @@ class LeftOver:
         """Those that no table has, and that the header's role allows."""
         other = tuple(set(ROLES) - {self.role}) if self.role else ()
         return [name for name in names if name not in self.read and not name.startswith(other)]
+
+
+def speaks_only_of(header: str, *topics: str) -> bool:
+    """`Waitlist status` speaks only of standing, and `Smoking status` of something else too."""
+    rest = without_details(" ".join(words.without(header, *topics, "title", "negation")))
+    return set(rest.split()) <= {*ROLES, "id", "this", "next", "to", "is", "today"}
+
+
+def bare_sense(header: str) -> Sense | None:
+    """`Off`, `Use` and `End date` speak of standing, where `Use of insulin` does not."""
+    rest = " ".join(it for it in words.spaced(header).split() if it not in ("date", "done"))
+    for topic, sense in (("bare_out", Sense(ENDING, True)), ("bare_in", Sense(INCLUDING, False))):
+        if words.has_word(topic, rest) and speaks_only_of(rest, topic):
+            return sense
+    return None

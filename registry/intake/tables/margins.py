@@ -6,7 +6,7 @@ from itertools import zip_longest
 from pathlib import PurePath
 
 from registry.intake import limits, words
-from registry.intake.columns import LINKS, PAIRS
+from registry.intake.columns import ANTIBODIES, LINKS, PAIRS
 from registry.intake.faults import quoted, refusal
 from registry.intake.questions import HARMLESS, MATTERS, OPEN, SET_ASIDE, Answer
 from registry.intake.sheets.sheet import Sheet, column_letters, texts_of
@@ -41,6 +41,7 @@ _ANOTHER_TIME = re.compile(
     r"(next|future|later|last|previous|prior|prospective|reserves?|(new )?referrals?)"
     r"( (run|round|year|time|quarter|pairs|list))?"
 )
+_A_BARE_DATE = re.compile(r"(?i)date|datum|fecha|data|when|from|since|until|to|start|end")
 _MARKING = re.compile(
     r"(?i)\b(red|yellow|orange|gr[ae]y|green|bold|italics?|shaded|highlight\w*)\b"
 )
@@ -133,7 +134,7 @@ def account_for_lists(tables: list[Table], context: Context) -> None:
         if not set() < set(table.values[name]) - {None} < others - {None}:
             continue
         headers = [source.header for source in table.left_over]
-        is_bare = all(words.has_word("name", it) for it in headers)
+        is_bare = all(words.has_word("name", it) or _A_BARE_DATE.fullmatch(it) for it in headers)
         is_bare &= not _says_nothing(sheet.name or PurePath(sheet.file).stem, _hospitals(context))
         if is_bare or any(words.has_word("reason", it) for it in headers):
             selector = context.mappings.sheet_selector(sheet)
@@ -154,7 +155,7 @@ def _concern(remark: Remark, people: People, frame: Frame) -> str | None:
             return "leaves someone out. Give their row the status paused"
     if _MARKING.search(remark.text) and words.sense_of(remark.text).against:
         return "says that some rows are marked as left out. Give them a status column"
-    is_legend = remark.row < frame.header_row
+    is_legend = remark.row < frame.header_row and frame.kind != ANTIBODIES
     return "mentions HLA" if not is_legend and Contents([remark.text]).mentions_hla else None
 
 

@@ -35,9 +35,7 @@ def under_bands(above: list[list[str]], texts: list[str]) -> list[Label]:
         }
         for index, (upper, label) in enumerate(zip_longest(uppers, labels)):
             upper, label = upper or "", label or Label("")
-            merged = index > 1 and uppers[index - 1 : index] == uppers[index - 2 : index - 1] != [
-                ""
-            ]
+            merged = 1 < index <= len(uppers) and uppers[index - 1] == uppers[index - 2] != ""
             other = {role_in(band), role_in(str(label))} == set(ROLES)
             if upper or other or index in starts or (merged and without_details(band) not in ROLES):
                 band = upper
@@ -164,6 +162,8 @@ def kind_of(names: set[str]) -> str | None:
             return ANTIBODIES
     of_pairs = (names - IDS) & BY_TABLE[PAIRS].keys()
     of_links = (names - IDS) & BY_TABLE[LINKS].keys()
+    if names >= IDS and of_pairs <= set(_OF_EITHER) and of_links - {"reason", "rank"}:
+        return LINKS
     if not names >= IDS or (of_pairs and len(of_pairs) >= len(of_links)):
         return PAIRS
     return LINKS if of_links else IDS_ONLY

@@ -3,14 +3,17 @@
 import re
 
 from registry.intake.cells.flags import read_flag
+from registry.intake.cells.hla import PRESENCE, means_none
 from registry.intake.cells.text import read_yes_no
 from registry.intake.columns import ANTIBODIES, BY_TABLE, LINKS
 from registry.intake.faults import quoted, reads
 from registry.intake.tables.choices import as_column, flag_columns
 from registry.intake.tables.context import Context
+from registry.intake.tables.headers import HLA_COLUMNS
 from registry.intake.tables.values import Source
 from registry.intake.words import says_negative, sense_of
 
+_THREE_OF_A_LOCUS = re.compile(r"\b([AB])\*?[0-9](?:[^/]*?[ ,;]\1\*?[0-9]){2}")
 _YES_PERMITS = {
     *("compatible", "cleared", "status", "donor_status", "included", "donor_included"),
     *("compatible_pair", "will_swap", "right_lobe_willing"),
@@ -21,8 +24,11 @@ def check_polarity(source: Source, kind: str, context: Context) -> bool:
     """Whether the column may be read as it is meant to be. If not, a question says why."""
     assert source.meaning
     name = source.meaning.column
-    if not source.meaning.mapped and source.meaning.locus in ("A", "B"):
-        return name != "unacceptable_antigens" or _check_titres(source, context)
+    is_list = name == "unacceptable_antigens"
+    if not source.meaning.mapped and is_list and source.meaning.locus in ("A", "B"):
+        return _check_titres(source, context)
+    if not source.meaning.mapped and name == "patient_hla":
+        return _check_typing(source, context)
     if not source.meaning.mapped:
         return name not in ("status", "donor_status") or _check_ticks(source, context)
     sense, column = sense_of(source.header), BY_TABLE[kind][name]
@@ -58,6 +64,22 @@ def _is_a_mark(cell: object) -> bool:
     text = str(cell).strip()
     is_word = reads(read_yes_no, text) is None and text.lower() != "x" and text[:1].isalpha()
     return not is_word and reads(read_flag, text) is not None
+
+
+def _check_typing(source: Source, context: Context) -> bool:
+    """`Recipient antigens` may be those to avoid. No typing says none, or has three of a locus."""
+    assert source.meaning
+    locus, texts = source.meaning.locus, [str(it).strip() for it in source.filled[:200]]
+    if "typ" in source.header.lower() or "unacceptable_antigens" in source.frame.names:
+        return True
+    is_crowded = "antigen" in source.header.lower() and any(map(_THREE_OF_A_LOCUS.search, texts))
+    if locus in PRESENCE or locus[:3] == "DRB" or not (is_crowded or any(map(means_none, texts))):
+        return True
+    targets = (f"antibodies {locus}", f"patient {locus}") if locus else HLA_COLUMNS[:2]
+    readings = [as_column(source, it, context, it.startswith("patient")) for it in targets]
+    text = f"{quoted(source.header)} may be the patient's antibodies, and not their typing."
+    context.ask(source.place, text, readings, source.samples)
+    return False
 
 
 def _check_titres(source: Source, context: Context) -> bool:

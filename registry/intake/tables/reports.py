@@ -7,6 +7,7 @@ from itertools import pairwise
 from registry.intake import limits
 from registry.intake.cells.flags import is_date
 from registry.intake.sheets.sheet import Cell, Sheet, texts_of
+from registry.intake.tables.contents import Contents
 from registry.intake.tables.context import Context
 from registry.intake.tables.frame import IDS
 from registry.intake.tables.headers import recognise
@@ -22,21 +23,28 @@ def as_rows_of_beads(sheet: Sheet, context: Context) -> Sheet:
     width, start = max(map(len, sheet.rows)), sheet.rows.index(header)
     names = [name for name in _OF_A_REPORT if name not in _names(header)]
     stated: dict[str, Cell] = {}
-    rows, numbers, in_table = [], [], False
+    rows: list[list[Cell]] = []
+    numbers, banners, in_table = [], [], False
     for at, (number, row) in enumerate(zip(sheet.numbers, sheet.rows, strict=True)):
-        said = _labelled(row)
+        said, rest = _labelled(row)
         if said:
-            stated = {} if in_table and "patient_id" in said else stated
-            stated, in_table = stated | said, False
-            continue
-        if row == header and "patient_id" not in stated:
-            return sheet
-        in_table |= row == header
-        extra = names if row == header else [stated.get(name, "") for name in names]
-        is_remark = at < start or (sum(map(bool, texts_of(row))) == 1 < len(set(header) - {""}))
-        rows.append(row if is_remark else [*row, *[""] * (width - len(row)), *extra])
-        numbers.append(number)
-    return replace(sheet, rows=rows, numbers=numbers)
+            stated, in_table = ({} if in_table else stated) | said, False
+        elif row == header:
+            if "patient_id" not in stated:
+                return sheet
+            in_table = True
+        texts = list(filter(None, texts_of(row)))
+        is_lone = len(texts) == 1 < len(set(header) - {""}) and not Contents(texts).is_hla
+        if at < start or not in_table or is_lone or texts[0].endswith(":"):
+            if rest:
+                rows.append([rest])
+                numbers.append(number)
+            banners.append((number, 0, number, width))
+        else:
+            extra = names if row == header else [stated.get(name, "") for name in names]
+            rows.append([*row, *[""] * (width - len(row)), *extra])
+            numbers.append(number)
+    return replace(sheet, rows=rows, numbers=numbers, merged=[*sheet.merged, *banners])
 
 
 def _names(row: list[Cell]) -> set[str]:
@@ -48,18 +56,19 @@ def _heads_beads(row: list[Cell]) -> bool:
     return "mfi" in names and not names & IDS
 
 
-def _labelled(row: list[Cell]) -> dict[str, Cell]:
-    """What `Patient ID: R1` or `Sample date: 2025-03-14` states, in one cell or in two."""
+def _labelled(row: list[Cell]) -> tuple[dict[str, Cell], str]:
+    """What `Patient ID: R1` or `Sample date: 2025-03-14` states, and the rest of the row."""
     cells: list[Cell] = []
     for cell in row:
         text = str(cell).strip()
-        parts = re.fullmatch(r"(\D+?)(?:: *| (?=\S*[0-9]\S*$))(.+)", text[:200])
+        parts = re.fullmatch(r"(\D{1,40}?)(?:: *| (?=\S*[0-9]\S*$))(.+)", text)
         cells += [*parts.groups()] if parts else [cell] * bool(text)
-    found = {}
-    for label, value in pairwise(cells):
-        meaning = recognise(str(label)) if str(label)[:1].isalpha() else None
+    found, used = {}, set()
+    for at, (label, value) in enumerate(pairwise(cells)):
+        meaning = recognise(str(label)) if str(label)[:3].isalpha() else None
         if meaning and meaning.column in _OF_A_REPORT and not recognise(str(value)):
             is_name = meaning.weak and not re.search("[0-9]", str(value))
             if not is_name and (meaning.column == "patient_id" or is_date(value)):
                 found[meaning.column] = value
-    return found
+                used |= {at, at + 1}
+    return found, " ".join(str(cell) for at, cell in enumerate(cells) if at not in used)

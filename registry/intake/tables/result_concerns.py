@@ -10,13 +10,14 @@ from registry.intake.tables.choices import flag_columns
 from registry.intake.tables.headers import (
     in_english,
 )
-from registry.intake.tables.left_over import Concern, LeftOver
+from registry.intake.tables.left_over import Concern, LeftOver, bare_sense
 from registry.intake.tables.likeness import resembles
 from registry.intake.tables.reading import Table
-from registry.intake.words import CROSSMATCH, Sense
+from registry.intake.words import CROSSMATCH, ENDING, Sense
 from registry.model.people import CLINICAL_FIELDS
 
 _LEAST_BRIGHT = 500  # a bead's number is lower, and a positive MFI higher
+_IS_OVER = re.compile(r"(?i)transplant|\btx|surgery|operation|donat|death|died")
 _DSA = re.compile(r"(?i)(?<!no )\b(dsas?|antibod\w+)\b")
 _INVALID = re.compile(r"(?i)\b(fail|failed|invalid|void|qns|insufficient|low (bead )?count)\b")
 _COUNTS_ANYWAY = re.compile(r"(?i)\b(list|mismatch|histor|previous|prozone|treat as|count as)")
@@ -24,6 +25,9 @@ _COUNTS_ANYWAY = re.compile(r"(?i)\b(list|mismatch|histor|previous|prozone|treat
 
 def verdicts(column: LeftOver) -> Concern | None:
     contents, sense = column.contents, column.sense
+    sense = sense if sense.topic else bare_sense(column.header) or sense
+    if sense == Sense(ENDING, True) and contents.texts and _IS_OVER.search(column.header):
+        return Concern("may say that these people have left the pool", ["withdrawn"])
     worded = contents.ruling_out or contents.mentions_hla or any(map(_DSA.search, contents.texts))
     worded = worded and not ("reason" in column.header.lower() and _has_verdict(column.table))
     is_test = sense.topic == CROSSMATCH and not contents.is_dates

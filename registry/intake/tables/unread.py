@@ -202,6 +202,8 @@ def _can_read(column: LeftOver, target: str) -> bool:
     """Yes and no are no list of antibodies, whatever their header."""
     meaning = recognise(target)
     assert meaning
+    if (column.table.kind, target) == (LINKS, "withdrawn"):  # which makes it a table of pairs
+        return True
     ours = BY_TABLE[column.table.kind].get(meaning.column)
     if (
         ours is None

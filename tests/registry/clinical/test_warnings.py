@@ -83,3 +83,13 @@ def test_a_small_graft_and_an_old_right_lobe(least, age, warned):
     text = said(pool_of(pair, {**donor, "donor_age": age}, organ="liver"))
     assert ("below 0.6% of the patient's weight for P" in text) is warned
     assert ("over 60 may give a right lobe: D" in text) is warned
+
+
+def test_a_pool_with_no_antibody_column_is_warned_of_by_name_too():
+    pairs = [Pair("P1", patient_blood="A", cpra=98), Pair("P2", patient_blood="B", cpra=10)]
+    donors = [Donor("D1", "P1", donor_blood="B", donor_hla="A1 A2 A3")]
+    pool = Pool.of("p", pairs, donors)
+    said = " ".join(warnings(pool, build_edges(pool)))
+    assert "beside no antibodies: P1." in said
+    assert "at a locus: donor D1 (A)" in said
+    assert "not tested" not in said

@@ -14,6 +14,8 @@ _HI = _with(
 )
 
 ORDINARY = {
+    "two reports": {"Pool": _TYPED, "Lab": "Histocompatibility Laboratory\nPatient name:|Ann Lee\nPatient ID:|R1|DOB:|1970-01-01\nSample date:|2025-03-14\n\nAntibody|MFI|Cutoff\nB57|9000|1000\n\nReviewed by J Smith\n\nPatient name:|Bo Ray\nPatient ID:|R2\n\nAntibody|MFI|Cutoff\nB58|9000|1000"},
+    "bands of antibodies and typing": {"P": "RECIPIENT||UNACCEPTABLE ANTIGENS|||DONOR||DONOR HLA|||||\nID|ABO|A|B|DR|ID|ABO|A|A|B|B|DR|DR\nR1|A|11|57|15|D1|B|1|3|7|8|1|4\nR2|B|none|none|none|D2|A|2|24|8|44|4|7"},
     "lab extras": _lab("Patient ID|Patient name|DOB|Sample ID|Lot|Bead|Antibody|MFI|Cutoff|Technician\nR1|Ann Lee|1970-01-01|20250114|014|3|B57|4000|1000|AB\nR1|Ann Lee|1970-01-01|20250114|014|4|B58|3000|1000|AB\nR2|Bo Ray|1971-01-01|20250115|014|3|A11|5000|1000|AB"),
     "lab class col": _lab("patient_id|class|antibody|mfi|cutoff|serum_date\nR1|I|B57|4000|1000|2026-12-01\nR2|II|DR15|4000|1000|2026-12-01"),
     "lab locus col": _lab("patient_id|locus|antibody|mfi|cutoff\nR1|B|B57|4000|1000\nR2|DR|DR15|4000|1000"),
@@ -106,5 +108,29 @@ CASES = {name: (BOTH, sheets) for name, sheets in ORDINARY.items()} | {
     "max age on donors": (ONE, _beside("Donor age|Max donor age", "44|60 years", "67|no limit")),
     "donor dob limit": (ONE, _beside("Donor DOB|Max donor age", "1980-01-13|60", "1950-01-13|")),
     "min age": (ONE, _beside("Donor age|Donor age from|Donor age to", "44|18|60", "67||")),
+    "a band of avoids": (ONE, {"P": "Patient||Avoid||Donor||Typing|\nID|ABO|A|B|ID|ABO|A|B\nR1|A|24|57|D1|B|1,3|7,8\nR2|B|none|none|D2|A|2,24|8,44"}),
+    "a band within a band": (ONE, {"P": "Recipient||||Donor|||\n||Luminex||||HLA|\nID|ABO|A|B|ID|ABO|A|B\nR1|A|24|57|D1|B|1,3|7,8\nR2|B|11|27|D2|A|2,24|8,44"}),
+    "a forbidden band": (ONE, {"P": "Recipient||Forbidden||Donor||\nID|ABO|HLA-A|HLA-B|ID|ABO|HLA\nR1|A|24|57|D1|B|A1 B7\nR2|B|11|27|D2|A|A24 B8"}),
+    "a band of sensitisation": (ONE, {"P": "Recipient||Recipient sensitisation||Donor||\nID|ABO|A|B|ID|ABO|HLA\nR1|A|24|57|D1|B|A1 B7\nR2|B|11|27|D2|A|A24 B8"}),
+    "a band of DSA": (ONE, {"P": "Recipient||Recipient DSA||Donor||\nID|ABO|A|B|ID|ABO|HLA\nR1|A|24|57|D1|B|A1 B7\nR2|B|11|27|D2|A|A24 B8"}),
+    "a recipient's antigens": (ONE, _beside("Recipient antigens", "A24 A23 A25", "A11", sheet=_TYPED)),
+    "a recipient's HLA of none": (ONE, _beside("Recipient HLA", "A24", "none", sheet=_TYPED)),
+    "a copy two columns on": (ONE, _beside("Unacceptables|Donor HLA-A||", "A24|1|3|", "none|2||24")),
+    "a copy before its header": (ONE, _beside("Unacceptables|Age||Donor HLA-A", "A24|50|1|3", "none|50|24|2")),
+    "a copy headed A.1": (ONE, _beside("Unacceptables|Donor A|Donor A.1", "A24|1|3", "none|2|24")),
+    "the date of a positive crossmatch": (ONE, _lab("Donor ID|Recipient ID|Date of positive XM\nD2|R1|2025-01-13\nD1|R2|", "Sheet2", _PLAIN)),
+    "a column of negatives": (ONE, _lab("Donor ID|Recipient ID|Negative\nD2|R1|no\nD1|R2|yes", "Crossmatches", _PLAIN)),
+    "links to use": (ONE, _lab("Donor ID|Recipient ID|Score|Use\nD2|R1|3|0\nD1|R2|3|1", "Links", _PLAIN)),
+    "withdrawn links": (ONE, _lab("Donor ID|Recipient ID|Score|Withdrawn\nD2|R1|3|yes\nD1|R2|3|", "Links", _PLAIN)),
+    "a sheet of outcomes": (NONE, {"Pool": _PLAIN, "Outcomes": "Donor ID|Recipient ID|Transplant date\nD2|R2|2025-01-13"}),
+    "a sheet of transplants": (NONE, {"Pool": _PLAIN, "Transplants": "Recipient ID|Date\nR2|2025-01-13"}),
+    "a sheet of deaths": (NONE, {"Pool": _PLAIN, "Deaths": "Recipient ID|Date\nR2|2025-01-13"}),
+    "a sheet of absences": (NONE, {"Pool": _PLAIN, "Away": "Recipient ID|From|Until\nR2|2026-12-13|2027-03-13"}),
+    "a sheet of changes": (NONE, {"Pool": _PLAIN, "Changes": "Recipient ID|Change\nR2|delete"}),
+    "an action": (NONE, _beside("Action", "keep", "delete")),
+    "a reason under Withdrawn": (NONE, _beside("Withdrawn", "", "consent")),
+    "a reason under Paused": (NONE, _beside("Paused", "", "waiting")),
+    "a reason for exclusion": (NONE, _beside("Exclusion reason", "", "clearance")),
+    "a reason under Blocked": (ONE, _lab("Donor ID|Recipient ID|Blocked\nD2|R1|availability", "Links", _PLAIN)),
 }  # fmt: skip
 NEED_EDITING = {"many with many", "many with comma", "second row abs", "a hold for a priority"}
