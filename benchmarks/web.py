@@ -1,4 +1,4 @@
-"""The web application on loopback: python -m benchmarks.web [SECONDS of load, 300 by default]"""
+"""The web application on loopback: python -m benchmarks.web [pages] [crowd]"""
 
 import html
 import random
@@ -16,14 +16,18 @@ from statistics import median, quantiles
 import httpx
 import psutil
 
-from benchmarks.harness import GRAFT, print_table, run_command, seconds, verdict
+from benchmarks.harness import GRAFT, print_table, seconds, verdict
 from benchmarks.store import compared, scratch_registry
 from registry import Registry
+from registry.web.settings import configure
+from registry.web.site import Site
 from registry.workflow.loading import Upload
 
 Row = Sequence[object]
 HOSPITALS = ("North", "South", "East", "West")
+PARTS = ("pages", "crowd")
 USERS = 20
+SECONDS_OF_CROWD = 300
 SECONDS_OF_THOUGHT = (0.5, 2.5)
 CONTESTED = 3  # pairs at each hospital that all of its users edit
 _LOCI = (
@@ -71,8 +75,10 @@ class User:
     """Signs in by invitation, and uses the pages as a browser would."""
 
     def __init__(self, address: str, name: str, hospital: str | None = None) -> None:
-        role = ["hospital", "--hospital", hospital] if hospital else ["programme"]
-        link = run_command([GRAFT, "user", "add", name, "--role", *role]).output.strip()
+        from registry.web import accounts
+
+        role = "hospital" if hospital else "programme"
+        link = accounts.invite(accounts.add(name, role, hospital, by="benchmark"), address)
         self.hospital, self.rng = hospital, random.Random(name)
         self.client = httpx.Client(base_url=address, follow_redirects=True, timeout=120)
         password = dict.fromkeys(("password", "again"), "a benchmark's long password")
@@ -194,6 +200,8 @@ class Crowd:
         while self.busy():
             job = user.start_match(time_limit="60")
             while "<progress" in (page := user.get(job)):
+                if not self.busy():
+                    return
                 time.sleep(1)
             self.count("matches" if "Exchange 1" in page else "errors")
 
@@ -225,20 +233,26 @@ def crowd(
     yield "95th percentile, s", quantiles(people.times, n=20)[-1], *blank, "", ""
 
 
-def measure(duration: float) -> Iterator[Row]:
-    with scratch_registry() as (registry, _), served() as (server, address):
-        registry.load([Upload("small.csv", kidney_sheet(200))], "small")
+def measure(parts: Sequence[str]) -> Iterator[Row]:
+    with scratch_registry() as (registry, home), served() as (server, address):
+        configure(Site(home))
         sheet = Upload("large.csv", kidney_sheet(2000))
-        # The quicker of two, since the first also warms Java up.
-        load = min(seconds(lambda it=it: registry.load([sheet], it), 1) for it in ("warm", "large"))
+        load = seconds(lambda: registry.load([sheet], "large"), 1)
         programme = User(address, "programme")
         users = [User(address, f"user{n}", HOSPITALS[n % 4]) for n in range(USERS)]
-        yield from scaling(programme, users[0])
-        yield saving(users[0], load)
-        yield stopping(programme, server)
-        yield from crowd(registry, server, programme, users, duration)
+        if "pages" in parts:
+            registry.load([Upload("small.csv", kidney_sheet(200))], "small")
+            # The quicker of two, since the first also warms Java up.
+            load = min(load, seconds(lambda: registry.load([sheet], "again"), 1))
+            yield from scaling(programme, users[0])
+            yield saving(users[0], load)
+            yield stopping(programme, server)
+        if "crowd" in parts:
+            yield from crowd(registry, server, programme, users, SECONDS_OF_CROWD)
 
 
 if __name__ == "__main__":
+    if not {*sys.argv[1:]} <= {*PARTS}:
+        sys.exit(__doc__)
     header = "Work", "Measured", "Beside", "Measured", "Ratio", "Target", "Verdict"
-    print_table(header, measure(float(sys.argv[1]) if sys.argv[1:] else 300))
+    print_table(header, measure(sys.argv[1:] or PARTS))

@@ -127,7 +127,9 @@ def test_loads_that_race_to_make_a_pool_both_land(registry, sheet):
     assert len(edges(registry)) == 12
 
 
-def test_a_reader_reads_again_if_the_pool_moves(registry):
+def test_a_reader_reads_again_if_the_pool_moves(registry, monkeypatch):
+    # On a slow machine the reader would take the lock, and wait for ever for its own write.
+    monkeypatch.setattr(stored_pools, "_SECONDS_BEFORE_LOCKING", float("inf"))
     store(registry, listed_pool({"A": "B", "B": "A"}))
     seen = []
 
