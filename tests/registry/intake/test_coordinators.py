@@ -31,6 +31,12 @@ def uploads(sheets, format):
     return [Upload(f"{name}.csv", as_csv(it)) for name, it in rows.items()]
 
 
+def formats(name):
+    """A workbook differs from text in its sheets' names, and in rows that end early."""
+    first, *others = CASES[name][1].values()
+    return ["csv", "xlsx"] if others or "||" in first or "|\n" in first else ["csv"]
+
+
 def as_csv(rows):
     file = io.StringIO()
     csv.writer(file, delimiter=";").writerows(rows)
@@ -42,10 +48,7 @@ def test_an_ordinary_sheet_needs_no_answer(name):
     assert possible(read_files(uploads(CASES[name][1], "xlsx"))) == coordinators.BOTH
 
 
-@pytest.mark.parametrize(
-    ("name", "format"),
-    [(name, it) for name in CASES for it in ["csv", "xlsx"][: 1 + (len(CASES[name][1]) > 1)]],
-)
+@pytest.mark.parametrize(("name", "format"), [(it, f) for it in CASES for f in formats(it)])
 def test_it_is_read_rightly_or_asked_about_and_no_advice_is_unsafe(name, format):
     allowed, sheets = CASES[name]
     found = [possible(it) for it in outcomes(uploads(sheets, format), KEYWORDS.get(name))]
