@@ -43,7 +43,7 @@ OPTIONS = {
     "score": ["--objective", "score"],
     "expected": ["--objective", "expected-transplants", "--success", "0.7"],
 }
-# These race the peer's most transplants, and are stopped at its time.
+# These race the peer's most transplants, and are stopped soon after its time.
 HARDER = ("score", "expected")
 # The likelier winner comes first, since the second is stopped once it has taken longer.
 PEER_MODELS = {
@@ -119,10 +119,12 @@ def repeats(seconds: float) -> int:
 
 
 @cache
-def run_peer(peer: str, path: Path, policy: str) -> tuple[float, str, list[float] | None]:
+def run_peer(
+    peer: str, path: Path, policy: str, both: bool
+) -> tuple[float, str, list[float] | None]:
     """Its time with its faster model, that model, and its values; no values if it was stopped."""
     best: tuple[float, str, list[float] | None] = (PEER_SECONDS, "stopped", None)
-    for model in PEER_MODELS[policy]:
+    for model in PEER_MODELS[policy][: 1 + both]:
         command = [peer, str(PEER_SCRIPT), "solve", str(path), policy, model]
         if first := _finish_within(command, best[0]):
             again = [_finish_within(command, first[0]) for _ in range(repeats(first[0]))]
@@ -158,14 +160,15 @@ def _finish_within(command: Sequence[str], limit: float) -> tuple[float, list[fl
     raise RuntimeError(f"The peer failed:\n{errors}")
 
 
-def rows(cases: Sequence[str], peer: str, folder: Path) -> Iterator[list[object]]:
+def rows(cases: Sequence[str], peer: str, folder: Path, both: bool) -> Iterator[list[object]]:
     for case in cases:
         pool, policy = case.split(":")
         path = pool_file(pool, peer, folder)
         options, raced = OPTIONS[policy], None
         if pool in TARGETS:
-            raced = run_peer(peer, path, "transplants" if policy in HARDER else policy)
-            options = [*options, "--time-limit", str(raced[0])] if policy in HARDER else options
+            raced = run_peer(peer, path, "transplants" if policy in HARDER else policy, both)
+            if policy in HARDER:
+                options = [*options, "--time-limit", str(1.25 * raced[0])]
         ours = run_graft(path, options)
         values = ", ".join(map(str, values_of(ours)))
         if not is_proven(ours):
@@ -203,6 +206,7 @@ def main() -> None:
     parser.add_argument("--peer", required=True, help="a Python that has kep_solver==4.0.2")
     parser.add_argument("--case", action="append", choices=CASES, help="repeat; default: all")
     parser.add_argument("--against", type=Path, help="a checkout of an earlier version")
+    parser.add_argument("--one-model", action="store_true", help="only the peer's likelier winner")
     arguments = parser.parse_args()
     compile_source()
     with tempfile.TemporaryDirectory() as folder:
@@ -212,7 +216,7 @@ def main() -> None:
             header = ("Pool", "Objectives", "Graft s", "MB", "Earlier s", "Ratio", "")
             print_table(header, rows_against(arguments.against, *work))
         else:
-            print_table(HEADER, rows(*work))
+            print_table(HEADER, rows(*work, both=not arguments.one_model))
 
 
 if __name__ == "__main__":

@@ -53,14 +53,20 @@ class Branched:
 
 
 def relax(
-    program: Program, objective: Floats, penalties: Floats, deadline: Deadline, rough: bool
+    program: Program,
+    objective: Floats,
+    penalties: Floats,
+    deadline: Deadline,
+    rough: bool,
+    tolerance: float = 0,
 ) -> tuple[Floats, Floats, float]:
     """Solve the LP relaxation, in which a row may be broken at a penalty per unit.
 
     Returns the primal and dual values, and how far rows were broken. The caller trusts none.
     """
     rows = _rows_that_matter(program)
-    solver = _Solver(program, rows, objective, _ROUGH if rough else _INTERIOR, whole=False)
+    options = _ROUGH if rough else _INTERIOR | {"ipm_optimality_tolerance": max(tolerance, 1e-8)}
+    solver = _Solver(program, rows, objective, options, whole=False)
     over = np.flatnonzero((program.upper[rows] < np.inf) & (rows >= program.members))
     under = np.flatnonzero(program.lower[rows] > -np.inf)
     broken = np.concatenate([over, under])
@@ -210,7 +216,7 @@ class _Solver:
         """
         self.set({"time_limit": max(deadline.seconds_left() - deadline.reserve, 0.0)})
         highs, abandoned = self.highs, threading.Event()
-        if self._size <= _INSTANT:
+        if self._size <= _INSTANT and threading.current_thread() is threading.main_thread():
             if self._whole:
                 highs.cbMipInterrupt.subscribe(lambda it: it.interrupt(deadline.should_stop()))
             self._run()

@@ -28,7 +28,7 @@ def polished(
     share = min(1, (_COLUMNS / max(program.columns, 1)) ** 0.5)
     turn = gained = 0
     while turn <= gained + patience and not deadline.should_stop():
-        exchanges = _exchanges(program, plan)
+        exchanges = exchanges_of(program, plan)
         keys = scatter(np.arange(len(exchanges)) + turn * program.members)
         freed = np.repeat(keys < share, [len(each) for each in exchanges])
         columns = np.array([column for each in exchanges for column in each], dtype=np.intp)
@@ -56,7 +56,7 @@ def polished(
     return plan
 
 
-def _exchanges(program: Program, plan: Ints) -> list[list[int]]:
+def exchanges_of(program: Program, plan: Ints) -> list[list[int]]:
     chains = program.steps.trace(plan)[0] if program.steps else []
     steps = {column for chain in chains for column in chain}
     return [*chains, *([column] for column in plan.tolist() if column not in steps)]

@@ -37,6 +37,10 @@ class Relaxation:
             return np.inf
         return float(np.partition(-self.reduced, rank)[rank])
 
+    def size_within(self, target: float) -> int:
+        """How many columns `within` would leave."""
+        return int(np.count_nonzero(self.reduced >= target - self.bound))
+
     def within(self, target: float) -> tuple[Ints, Program]:
         """The columns that a plan worth `target` could use, and the program on just those.
 
@@ -68,16 +72,19 @@ def relax(
     deadline: Deadline,
     cutoff: float = -np.inf,
     rough: bool = False,
+    precision: float = 0,
 ) -> Relaxation:
     """Solve by column generation, until no reduced cost is positive or the bound is below `cutoff`.
 
-    A `rough` solve is one quick pass on the columns of `start`.
+    A `rough` solve is one quick pass on the columns of `start`. Otherwise the bound may be left
+    about `precision` above the LP's optimum.
     """
     once = rough
     scale = float(np.abs(objective).max(initial=0)) or 1.0
     largest = np.ones(program.rows)
     np.maximum.at(largest, program.row, np.abs(program.entry))
     penalties, raises = 4 * scale / largest, 0
+    tolerance = precision / (scale * max(program.members, 1))
     chosen = np.zeros(program.columns, dtype=bool)
     chosen[start] = True
     # From a cold start, rough prices are enough to pick columns by until few are left to pick.
@@ -89,11 +96,16 @@ def relax(
     while True:
         working = np.flatnonzero(chosen)
         part = program.take(working)
-        some, duals, broken = highs.relax(part, objective[working], penalties, deadline, rough)
+        some, duals, broken = highs.relax(
+            part, objective[working], penalties, deadline, rough, tolerance
+        )
         duals[np.isinf(np.where(duals > 0, program.upper, program.lower))] = 0
         reduced = objective - program.prices(duals)
         bound = _safe_bound(program, objective, duals, reduced)
         if bound < cutoff or once:
+            break
+        excess = bound - math.fsum((objective[working] * some).tolist())
+        if precision and excess < precision and not rough and broken < 0.05:
             break
         paying = int(np.count_nonzero(reduced[~chosen] > 1e-7 * scale))
         if paying or rough:

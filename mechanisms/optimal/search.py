@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from mechanisms.optimal import dive, highs
+from mechanisms.optimal import dive, highs, tree
 from mechanisms.optimal.arrays import Floats, Ints
 from mechanisms.optimal.budget import BYTES_PER_ENTRY
 from mechanisms.optimal.chains import unrolled
 from mechanisms.optimal.deadline import Deadline
+from mechanisms.optimal.improving import improvements
 from mechanisms.optimal.patching import patched
 from mechanisms.optimal.program import Program
 from mechanisms.optimal.relaxation import Relaxation, relax, tighten
@@ -20,9 +21,15 @@ from mechanisms.optimal.steps import POSITION
 __all__ = ["Level", "Space"]
 
 _QUICK_TO_PROVE = 1500  # columns
-_SLOW_TO_PROVE = 10_000
+_WORTH_A_TREE = 3500
+_LARGE_TREE = 10_000
+_WORTH_IMPROVING = 5000
+_COLUMNS_FOR_A_TRY = 1500
+_SLOW_TO_PROVE = 30_000
+_MOST_PATIENCE = 40
 _MOST_DIVES = 6
 _MOST_NODES = 100
+_MOST_CUT_ROUNDS = 20
 _SLOW_TO_RELAX = 50_000
 _FIRST_LIMIT = 3
 
@@ -137,14 +144,19 @@ class Level:
             self._search_generated(root, deadline)
         # A small gap below the bound is quick to search. It grows until it holds the best plan.
         size, gap = max(int(1.2 * np.count_nonzero(root.amounts > 1e-6)), 300), 0.0
+        rounds = 0
         while not self._closed:
+            # Each tree repeats the last, so once they are large the next is the whole search.
+            if root.size_within(root.bound - gap) > _LARGE_TREE and rounds:
+                gap = root.bound - self._worth if root.bound - self._worth < 2.5 * gap else gap
             gap = max(1.5 * gap, root.cost_of(size), 0 if self._scaled.whole else 2)
             target = max(root.bound - gap, self._worth + self._scaled.step)
             target = min(math.ceil(target) if self._scaled.whole else target, self._ceiling)
             if quick:
                 self._attempt(root, target, deadline)
                 return
-            root = self._dive(root, target, deadline)
+            root = self._find(root, target, rounds, deadline)
+            rounds += 1
             if not self._closed and target <= self._ceiling:
                 self._prove(root, target, deadline)
             size *= 2
@@ -218,10 +230,31 @@ class Level:
         self._offer(dive.rounded(root))
         return root
 
-    def _dive(self, root: Relaxation, target: float, deadline: Deadline) -> Relaxation:
+    def _find(self, root: Relaxation, target: float, rounds: int, deadline: Deadline) -> Relaxation:
         """Look for a plan worth `target`, for longer the more a proof would cost."""
-        for attempt in range(_MOST_DIVES):
-            size = np.count_nonzero(root.reduced >= target - root.bound)
+        size = root.size_within(target)
+        # A dive is quickest to a plan at the bound. Once that is refuted, a dive is seldom enough.
+        if not rounds or size <= _WORTH_IMPROVING or self._best is None or root.program.is_open:
+            root = self._dive(root, target, range(1), deadline)
+        if size > (_WORTH_IMPROVING if rounds else 2 * _WORTH_IMPROVING):
+            self._improve(root, target, rounds, deadline)
+        return self._dive(root, target, range(1, _MOST_DIVES), deadline)
+
+    def _improve(self, root: Relaxation, target: float, rounds: int, deadline: Deadline) -> None:
+        if self._best is None or self._worth >= target or root.program.is_open:
+            return
+        patience = min(root.size_within(target) // _COLUMNS_FOR_A_TRY, _MOST_PATIENCE)
+        for plan in improvements(root, self._scaled, self._best, rounds, patience, deadline):
+            self._offer(plan)
+            if self._closed:
+                return
+            self._report(deadline)
+
+    def _dive(
+        self, root: Relaxation, target: float, attempts: range, deadline: Deadline
+    ) -> Relaxation:
+        for attempt in attempts:
+            size = root.size_within(target)
             if self._worth >= target or size <= max(_QUICK_TO_PROVE, attempt * _SLOW_TO_PROVE):
                 break
             if attempt:
@@ -243,11 +276,30 @@ class Level:
         if target <= self._worth + step:
             # The solver cannot tell a tie from a gain as small as `step`, so ties are let in.
             target = self._worth + (step if whole else -step)
-        columns, program = root.within(target)
-        if self._branch(columns, program.with_row(self._objective[columns], target), deadline):
+        if self._search_tree(root, target, deadline) or self._search_whole(root, target, deadline):
             self._ceiling = max(self._worth, target - 1 if whole else target)
         if not self._closed:
             deadline.check()
+
+    def _search_tree(self, root: Relaxation, target: float, deadline: Deadline) -> bool:
+        def needed() -> float:
+            return np.inf if self._closed else max(target, self._worth + self._scaled.step)
+
+        def offer(plan: Ints) -> None:
+            self._offer(plan)
+            self._report(deadline)
+
+        if root.size_within(target) <= _WORTH_A_TREE or root.program.is_open:
+            return False
+        for _ in range(_MOST_CUT_ROUNDS):
+            before, root = root, self._adopt(tighten(root, self._objective, deadline, target, 1))
+            if before.bound - root.bound <= 0.1 * (before.bound - target):
+                break
+        return tree.search(root, self._scaled, needed, offer, deadline)
+
+    def _search_whole(self, root: Relaxation, target: float, deadline: Deadline) -> bool:
+        columns, program = root.within(target)
+        return self._branch(columns, program.with_row(self._objective[columns], target), deadline)
 
     def _report(self, deadline: Deadline) -> None:
         deadline.check()

@@ -24,6 +24,7 @@ from mechanisms.optimal import (
     optimal,
     pricing,
     search,
+    tree,
 )
 from mechanisms.optimal.scanning import Scanner, Weights
 from tests.mechanisms.exchange_oracle import MINIMISED, cases, random_case
@@ -32,6 +33,13 @@ FORCED = {
     "listed": [],
     "arcs": [(model, "_LONG_CHAIN", 2)],
     "lower-limits": [(search, "_SLOW_TO_RELAX", 0), (highs, "_INSTANT", 0)],
+    "tree": [
+        (search, "_WORTH_A_TREE", 0),
+        (search, "_WORTH_IMPROVING", 0),
+        (search, "_COLUMNS_FOR_A_TRY", 1),
+        (search, "_MOST_PATIENCE", 1),
+        (tree, "_LEAF", 0),
+    ],
     "priced": [
         (pricing, "_MOST_TO_LIST", -1),
         (generation, "_FEW_COLUMNS", 0),
@@ -106,7 +114,7 @@ def side_constraints(draw, case):
     )
 
 
-@pytest.mark.parametrize("method", ["listed", "arcs", "priced"])
+@pytest.mark.parametrize("method", ["listed", "arcs", "priced", "tree"])
 @given(st.data(), st.sampled_from(["unlimited", 3, 2, 0]))
 def test_side_constraints_and_requirements_match_brute_force(method, data, max_chain):
     case, names = data.draw(pools_for(method)), data.draw(orders(method))
@@ -199,7 +207,7 @@ def test_a_scan_finds_exactly_the_cycles_above_its_floor(seed, length, by_arc):
     assert complete == (len(some) == len(found)) and bool(len(some)) == bool(expected)
 
 
-@pytest.mark.parametrize("method", ["arcs", "priced", "lower-limits"])
+@pytest.mark.parametrize("method", ["arcs", "priced", "lower-limits", "tree"])
 def test_a_stop_at_any_point_gives_a_valid_plan_and_a_true_bound(method):
     case = random_case(3, 24, 0.09, 2, varied_success=False)
     names = ["score", "transplants"]
