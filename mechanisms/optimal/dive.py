@@ -86,7 +86,7 @@ def plunge(root: Relaxation, objective: Floats, deadline: Deadline) -> Ints:
 
 def rounded(relaxation: Relaxation) -> Ints:
     """The surest columns that fit together. They may break a row's lower side."""
-    return fitting(relaxation.program, _surest_first(relaxation, 0))
+    return fitting(relaxation.program, _surest_first(relaxation, 0), waits=True)
 
 
 def filled(program: Program, objective: Floats, plan: Ints) -> Ints:
@@ -102,8 +102,11 @@ def filled(program: Program, objective: Floats, plan: Ints) -> Ints:
     return plan
 
 
-def fitting(program: Program, order: Ints) -> Ints:
-    """Each column in turn that overfills no row. A step waits for the step before it."""
+def fitting(program: Program, order: Ints, waits: bool = False) -> Ints:
+    """Each column in turn that overfills no row.
+
+    An open step waits for the step before it. With `waits`, so does any other.
+    """
     part = program.take(order)
     cells = list(zip(part.row.tolist(), part.entry.tolist(), strict=True))
     starts, room, taken = part.starts.tolist(), program.upper.tolist(), []
@@ -119,7 +122,7 @@ def fitting(program: Program, order: Ints) -> Ints:
                 if entry < 0:
                     stack += waiting.pop(row, [])[::-1]
             taken.append(index)
-        elif program.is_open:
+        elif waits or program.is_open:
             waiting[full].append(index)
     return order[taken]
 

@@ -5,6 +5,7 @@ reduced = objective − yA. So the bound and the fixing hold whether or not the 
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -73,6 +74,7 @@ def relax(
     cutoff: float = -np.inf,
     rough: bool = False,
     precision: float = 0,
+    each_pass: Callable[[Relaxation], None] = lambda relaxation: None,
 ) -> Relaxation:
     """Solve by column generation, until no reduced cost is positive or the bound is below `cutoff`.
 
@@ -102,6 +104,10 @@ def relax(
         duals[np.isinf(np.where(duals > 0, program.upper, program.lower))] = 0
         reduced = objective - program.prices(duals)
         bound = _safe_bound(program, objective, duals, reduced)
+        amounts = np.zeros(program.columns)
+        amounts[working] = some
+        relaxation = Relaxation(program, amounts, duals, reduced, bound, working)
+        each_pass(relaxation)
         if bound < cutoff or once:
             break
         excess = bound - math.fsum((objective[working] * some).tolist())
@@ -116,9 +122,7 @@ def relax(
             penalties, raises = penalties * 8, raises + 1
         else:
             break
-    amounts = np.zeros(program.columns)
-    amounts[working] = some
-    return Relaxation(program, amounts, duals, reduced, bound, working)
+    return relaxation
 
 
 def tighten(

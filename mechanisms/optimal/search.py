@@ -54,6 +54,7 @@ class Level:
         self._best: Ints | None = None
         self._worth = self._least - 1
         self._root: Relaxation | None = None
+        self._latest: Relaxation | None = None  # of the root, perhaps unfinished
         self._by_position: Level | None = None
         self._offer(space.locate(start))
 
@@ -75,6 +76,9 @@ class Level:
             self._search(deadline, quick)
             self.proven = self._closed
         if not self.proven:
+            if (latest := self._latest) is not None:
+                self._ceiling = min(self._ceiling, self._scaled.floor(latest.bound))
+                self._offer(dive.filled(latest.program, self._objective, dive.rounded(latest)))
             start = np.empty(0, dtype=np.intp) if self._best is None else self._best
             self._offer(dive.filled(self.space.program, self._objective, start))
         return self
@@ -139,7 +143,9 @@ class Level:
         if not quick:
             self._start_from_lower_limits(deadline)
         start = np.empty(0, dtype=np.intp) if self._best is None else self._best
-        root = self._adopt(relax(self.space.program, self._objective, start, deadline, self._least))
+        program, objective = self.space.program, self._objective
+        root = relax(program, objective, start, deadline, self._least, each_pass=self._note)
+        self._adopt(root)
         if root.program.is_open and not self._closed:
             self._search_generated(root, deadline)
         # A small gap below the bound is quick to search. It grows until it holds the best plan.
@@ -223,6 +229,9 @@ class Level:
         if found.chosen is not None:
             self._offer(columns[found.chosen])
         return found.complete
+
+    def _note(self, relaxation: Relaxation) -> None:
+        self._latest = relaxation
 
     def _adopt(self, root: Relaxation) -> Relaxation:
         self._root = root
