@@ -38,6 +38,10 @@ class Constraints:
         if self.max_hospitals is not None and self.max_hospitals < 1:
             raise MechanismError("max_hospitals must be 1 or more.")
 
+    @property
+    def has_rules(self) -> bool:
+        return any((self.at_most, self.hospital_capacity, self.max_hospitals, self.forbidden))
+
     def allowed_arcs(self, graph: CompatibilityGraph) -> Flags:
         """The arcs that no rule on hospitals stops by themselves."""
         if not self.forbidden and self.max_hospitals != 1:

@@ -15,6 +15,7 @@ from mechanisms.optimal.program import Program
 from mechanisms.optimal.relaxation import Relaxation, relax
 from mechanisms.optimal.search import Level
 from mechanisms.optimal.space import Space
+from mechanisms.optimal.steps import POSITION
 
 _PAYS = 1e-6  # of the largest value: a smaller reduced cost is charged to the bound instead
 _FEW_COLUMNS = 120  # in a fractional plan that is small enough to finish by branching
@@ -57,6 +58,9 @@ class PricedLevel:
         scaled = space.pricer.scale(index)
         self._whole, self._unit, self._step = scaled.whole, scaled.unit, scaled.step * scaled.unit
         self._largest = float(np.abs(scaled.objective).max(initial=1)) * scaled.unit
+        # Where arcs differ in worth, good columns are rare: seek more, and keep them for longer.
+        self._by_patient = space.pricer.is_by_patient(index)
+        self._quota, self._stale = (1, 0.05) if self._by_patient else (4, 0.1)
         self.bound = math.inf
         self._lower_bound(space.pricer.rough_bound(index))
 
@@ -154,13 +158,13 @@ class PricedLevel:
             if value >= enough:
                 return master
             seen = self._model.offsets[-1]
-            cheap = relaxation.reduced[relaxation.working] > -0.05 * self._largest
+            cheap = relaxation.reduced[relaxation.working] > -self._stale * self._largest
             working = free[relaxation.working[cheap]]
             floor = 0.02 * self._largest if rough else self._threshold(relaxation)
-            self._price(program, relaxation.duals, floor, 1, False, deadline)
+            self._price(program, relaxation.duals, floor, self._quota, False, deadline)
             added = self._model.offsets[-1] - seen
-            if not rough and added <= program.members // 20:
-                self._price(program, relaxation.duals, floor, 2, True, deadline)
+            if not rough and (added <= program.members // 20 or not self._by_patient):
+                self._price(program, relaxation.duals, floor, 2 * self._quota, True, deadline)
                 if self._model.offsets[-1] == seen:
                     return master
             rough, before = rough and value > before + 0.02 * abs(value), value
@@ -193,9 +197,10 @@ class PricedLevel:
         """Commit part of the plan at a time and price again, and then branch on what is left."""
         needed, share = self.bound - 1e-4 * self._step, 0.5 / (1 + attempt)
         few = _FEW_COLUMNS * (1 + attempt)
-        while master.relaxation.amounts.sum() > few and not master.relaxation.program.is_open:
+        commits = self._by_patient or not self._model.is_open  # scored arcs are nearly whole
+        while master.relaxation.amounts.sum() > few and commits:
             for part in (share, share / 4):
-                batch = master.free[dive.surest_batch(master.relaxation, part, attempt)]
+                batch = master.free[_batch(master.relaxation, part, attempt)]
                 child = self._generate(np.append(master.committed, batch), master, needed, deadline)
                 # Where every batch loses something, a smaller one is only slower.
                 if child.value >= needed or needed == np.inf:
@@ -222,3 +227,12 @@ class PricedLevel:
         name, sign = self._objective.name, self._objective.sign
         best, bound = sign * self._worth or 0, sign * self.bound or 0
         deadline.progress(f"{name}: best plan {best:.6g}, bound {bound:.6g}; generating columns")
+
+
+def _batch(relaxation: Relaxation, share: float, attempt: int) -> Ints:
+    """Open steps are left free under a limit, since what is left could not count them."""
+    steps = relaxation.program.steps
+    if steps is not None and steps.limit is not None:
+        amounts = np.where(steps.table[:, POSITION] < 0, relaxation.amounts, 0)
+        relaxation = replace(relaxation, amounts=amounts)
+    return dive.surest_batch(relaxation, share, attempt)

@@ -67,6 +67,7 @@ class Model:
         self.graph, self.objectives = graph, objectives
         self.max_cycle, self.max_chain = max_cycle, max_chain
         constraints = constraints or Constraints()
+        self.is_constrained = constraints.has_rules
         self.caps = list(constraints.member_caps(graph))
         self.most_three_ways = constraints.at_most.get(THREE_WAYS)
         counted = [*objectives]

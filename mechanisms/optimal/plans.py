@@ -153,7 +153,8 @@ def _requiring(model: Model, pricer: Pricer | None, rows: Ints, deadline: Deadli
     if alone or len(required) == 1:
         raise MechanismError(
             f"No plan within the limits transplants required {_names(alone or missing)}. "
-            "Drop the requirement, or raise max_cycle or max_chain."
+            "Drop the requirement, or raise max_cycle or max_chain"
+            f"{', or ease the side constraints' if model.is_constrained else ''}."
         )
     raise MechanismError(
         f"No plan transplants all of required {_names(required)}: at most {served.sum()} of them "

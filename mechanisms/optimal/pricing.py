@@ -118,6 +118,10 @@ class Pricer:
             values.append(factor * (worth[:1] * arcs if len(worth) == 1 else worth))
         return Scaled.of(np.concatenate(values))
 
+    def is_by_patient(self, index: int) -> bool:
+        """Whether an objective gives the same worth to every arc into a patient."""
+        return self._tables[index][2] is None
+
     def rough_bound(self, index: int) -> float:
         """Without solving: no patient is worth more than the best arc into them."""
         direct = self.model.coefficients[index, self.model.direct_plan].clip(0).sum()

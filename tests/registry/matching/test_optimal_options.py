@@ -73,6 +73,11 @@ def test_a_rule_on_hospitals_needs_everyones_hospital(tmp_path):
         under("max_hospitals = 2", tmp_path, line(c={"hospital": None}))
 
 
+def test_a_requirement_that_a_side_constraint_stops_says_so():
+    with pytest.raises(UnsuitableError, match="or ease the side constraints"):
+        solve(line(), "optimal", Options(require=("a",), at_most={"chains": 0}))
+
+
 def test_an_orphan_comes_before_every_objective_and_ends_the_chain():
     pool = line(e={"orphan": True})
     pool = replace(pool, links={**pool.links, ("n", "e"): Link("n", "e", True)})
