@@ -32,6 +32,14 @@ start = time.process_time()
 read_files(sys.argv[1])
 print(time.process_time() - start, time.process_time())
 """
+_READ_BEADS = """
+import sys, time
+import registry.clinical.hla, registry.intake.reader
+from registry.workflow.loading import ReadOptions, read_files
+start = time.process_time()
+edges = read_files(sys.argv[1:], options=ReadOptions(settings={"mfi_cutoff": "1500"})).edges
+print(time.process_time() - start, len(edges))
+"""
 _NOT_CLEAR = """
 import json, sys
 from registry.clinical.hla import Crossmatcher
@@ -118,7 +126,8 @@ def speed(folder: Path, other: Path | None) -> None:
 
 
 def beads(folder: Path, other: Path | None) -> None:
-    """Loads into the registry that `graft` connects to, as new pools."""
+    """Loads new pools into the registry that `graft` connects to. Their edges, which must be
+    stored too, grow with the square of the patients."""
     names, rng = bead_names(), random.Random(1)
 
     def table(count: int) -> Rows:
@@ -129,25 +138,22 @@ def beads(folder: Path, other: Path | None) -> None:
                 mfi = rng.randrange(2000, 20000) if rng.random() < share else rng.randrange(900)
                 yield f"P{index}", name, mfi, "2026-06-01"
 
-    def load(count: int) -> tuple[float, float]:
+    def load(count: int) -> list[float]:
         files = (
             write(folder / "pairs.csv", pairs(count, ())),
             write(folder / "beads.csv", table(count)),
         )
         pool = f"beads-{count}-{folder.name}"
         done = run_command([GRAFT, "load", *files, "--pool", pool, "--set", "mfi_cutoff=1500"])
-        return done.seconds, done.peak_mb
+        return [done.seconds, done.peak_mb, *run_in(HERE, _READ_BEADS, *files)]
 
-    start, _ = min(load(count) for count in (1, 2))
-    (few, _), (many, peak) = load(_PAIRS // 10), load(_PAIRS)
-    rows = [
-        ("Peak memory, MB", peak, verdict(peak < 1024)),
-        (f"Seconds for {_PAIRS * _BEADS:,} rows", many, ""),
-        ("Seconds for a tenth of them", few, ""),
-        ("Seconds for one patient", start, ""),
-        ("Ratio, less that start", (many - start) / (few - start), ""),
-    ]
-    print_table((f"Loading {_BEADS} beads for each of {_PAIRS:,} patients", "", ""), rows)
+    load(1)  # starts the database
+    few, many = load(_PAIRS // 10), load(_PAIRS)
+    labels = "Seconds to load", "Peak memory, MB", "Seconds to read and crossmatch", "Edges"
+    sizes = (f"{count * _BEADS:,} rows" for count in (_PAIRS // 10, _PAIRS))
+    rows = ([label, a, b, b / a] for label, a, b in zip(labels, few, many, strict=True))
+    print_table((f"{_BEADS} beads for each patient", *sizes, "Ratio"), rows)
+    print(f"\nUnder 1 GB: {verdict(many[1] < 1024)}.")
 
 
 def main() -> None:

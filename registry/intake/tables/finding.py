@@ -94,9 +94,12 @@ def _framed(sheet: Sheet, start: int, header: _Header, context: Context) -> tupl
 def _is_idle_band(frame: Frame, index: int) -> bool:
     """Over a column that is read without it, a band is only a title."""
     label, meaning = frame.labels[index], frame.meanings.get(index)
-    if meaning is None or meaning.mapped or without_details(label.band) in ("", *ROLES):
+    if meaning is None or meaning.mapped or without_details(label.band) in ROLES:
         return False
-    return meaning == recognise(label.header) and recognise(label.band) is None
+    if meaning == recognise(label.header):
+        return bool(label.band) and recognise(label.band) is None
+    # Or the sheet, or the column's place, says whose it is.
+    return bool(label.band) and of_label(label) is None
 
 
 def _has_blood(row: list[Cell], meanings: Meanings) -> bool:

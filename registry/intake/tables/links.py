@@ -28,7 +28,10 @@ def add_links(table: Table, context: Context) -> None:
         values["stale"] = values.pop("review")
     for name in values.keys() & {"stale", "failed"}:
         values[name] = [value is True for value in values[name]]
-    standings = [table.frame.row_standings.get(number) for number in table.frame.numbers]
+    said_of, numbers = table.frame.row_standings, table.frame.numbers
+    standings: list[str | None] = [None] * len(numbers)
+    if said_of:
+        standings = [*map(said_of.get, numbers)]
     if COMPATIBLE in standings:
         said = values.get("compatible") or repeat(None)
         values["compatible"] = [
