@@ -1,6 +1,7 @@
 """A whole round in Chromium, with no terminal, and with axe on each page."""
 
 import re
+import time
 from datetime import date
 from urllib.parse import urlsplit
 
@@ -132,6 +133,8 @@ def secure_and_sign_in_again(it):
     it.follow("Your account").follow("See the sessions")
     it.follow("Your account").follow("Change the password")
     it.follow("Your account").follow("Manage the second factor").follow("Activate")
+    if (left := 30 - time.time() % 30) < 4:  # or the code would expire on its way
+        time.sleep(left)
     it.fill(Authenticator_code=code_of(it.page.input_value("#authenticator_secret")))
     code = it.press("Activate").page.input_value("#recovery_codes").split()[0]
     it.page.get_by_label("I have saved").check()

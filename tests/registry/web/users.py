@@ -2,9 +2,12 @@
 
 import json
 import time
+from base64 import b32decode
 from html.parser import HTMLParser
 from urllib.parse import urlsplit
 
+from cryptography.hazmat.primitives.hashes import SHA1
+from cryptography.hazmat.primitives.twofactor.totp import TOTP
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
@@ -121,6 +124,4 @@ def path_of(link):
 
 def code_of(secret):
     """What an authenticator app shows now."""
-    from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
-
-    return format_hotp_value(hotp_value(secret, int(time.time()) // 30))
+    return TOTP(b32decode(secret), 6, SHA1(), 30).generate(time.time()).decode()
