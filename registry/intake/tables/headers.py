@@ -34,6 +34,7 @@ _ROLES |= {f"{word}s": _ROLES[word] for word in ("patient", "recipient", "donor"
 _FILLERS = {"of", "the", "s", "optional", "required"}
 _BY_NAME = {column.name: column for column in reversed(COLUMNS)}
 _LOCUS = re.compile(rf"(patient|donor)(?:hla|typing|locus)*({_ANY_LOCUS})(?:allele)?([12]?)")
+_ENDS_IN_LOCUS = re.compile(rf"(?:^| |hla)({_ANY_LOCUS}) ?([12]?)$")
 _MORE_ANTIBODIES = re.compile(r"(.+?)(?:class(?:ii?|[12])|[0-9]{1,2})")
 _ANTIBODIES = re.compile(
     r"(?:patient)?(?P<before>(?:hla|anti(?:bodies|gens?)?|unacceptables?|uas?|avoids?|current)*)"
@@ -124,8 +125,14 @@ def without_details(text: str) -> str:
 
 def locus_in(header: str) -> str:
     """The locus that a header ends in, as `Verboten DR` and `HLA-A 2` do."""
-    found = re.search(rf"(?:^| |hla)({_ANY_LOCUS}) ?[12]?$", " ".join(in_english(header)))
+    found = _ENDS_IN_LOCUS.search(" ".join(in_english(header)))
     return _LOCUS_NAMES[found[1]] if found else ""
+
+
+def is_one_of_two(header: str) -> bool:
+    """Whether it numbers one of a locus's two antigens, as `Donor A1` does."""
+    found = _ENDS_IN_LOCUS.search(" ".join(in_english(header)))
+    return bool(found and found[2])
 
 
 @lru_cache(maxsize=4096)

@@ -14,7 +14,7 @@ from registry.intake.faults import quoted
 from registry.intake.questions import SET_ASIDE, Answer
 from registry.intake.tables.context import Context
 from registry.intake.tables.frame import Frame
-from registry.intake.tables.headers import IGNORE, SHAPE, Meaning
+from registry.intake.tables.headers import IGNORE, SHAPE, Meaning, is_one_of_two
 from registry.intake.tables.polarity import check_polarity
 from registry.intake.tables.values import Source, read_column
 from registry.model.errors import Place
@@ -86,9 +86,21 @@ def read_table(frame: Frame, kind: str, context: Context) -> Table:
         loci = {source.meaning.locus for source, _ in columns if source.meaning}
         if "" not in loci:
             table.loci[name] = loci
+    _warn_of_half_typings([source for source, _ in parts.get("donor_hla", ())], context)
     if "donor_age_range" in table.values:
         _part_age_range(table)
     return table
+
+
+def _warn_of_half_typings(sources: list[Source], context: Context) -> None:
+    loci = [source.meaning.locus if source.meaning else "" for source in sources]
+    for source, locus in zip(sources, loci, strict=True):
+        if locus and "" not in loci and loci.count(locus) == 1 and is_one_of_two(source.header):
+            context.findings.warn(
+                f"There is no second column for {locus}, so a donor with one antigen here counts "
+                "as homozygous. If the typing has a second, add it.",
+                source.place,
+            )
 
 
 def _part_age_range(table: Table) -> None:

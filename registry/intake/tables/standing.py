@@ -35,7 +35,7 @@ _OF_ANY_TABLE = {*ROLES, "pair", "pairs", "on", "links", "positive", "results", 
 _EXAMPLE = re.compile(
     r"(?i)e\.g\.? .{1,12}|\W*(example|beispiel|exemple|ejemplo|esempio|voorbeeld|dummy)( row.*|\W*)"
 )
-_SET_APART = re.compile(r"old|former|history|done|completed?|matched|pending|past|gone|out")
+_SET_APART = re.compile(r"old|former|history|done|completed?|matched|pending|past|gone|out|never")
 
 
 def as_standing(selector: str, target: str, lenient: bool = False) -> Answer:

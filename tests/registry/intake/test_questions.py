@@ -342,3 +342,8 @@ def test_a_files_name_sets_its_people_apart_only_from_others(read, name):
     assert read(file, stored=pool).pool == pool
     assert "paused" in offered(read, file, others)
     assert "paused" in offered(read, file, stored=read(others).pool)
+
+
+def test_ranked_links_on_a_sheet_named_never_are_asked_about(read):
+    book = xlsx(Pairs=ROWS, Never=[["donor_id", "patient_id", "rank"], ["D1", "P2", 1]])
+    assert "blocked" in offered(read, book)

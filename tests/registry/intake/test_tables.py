@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from registry.intake import ReadOptions, read_pool
@@ -150,6 +152,15 @@ def test_map(read, refused):
 def test_options_that_make_no_sense(options):
     with pytest.raises(UsageError):
         ReadOptions(**options)
+
+
+@pytest.mark.parametrize(
+    ("headers", "halves"),
+    [("Donor A1,Donor DRB1", ["A"]), ("Donor A,donor_dqb1_2", ["DQB1"]), ("Donor A1,Donor A2", [])],
+)
+def test_a_numbered_column_of_a_locus_without_its_twin_is_named(read, headers, halves):
+    warnings = " ".join(read(f"{HEAD},{headers}\nP1,D1,A,B,02:01,03:01").warnings)
+    assert re.findall(r"no second column for (\w+)", warnings) == halves
 
 
 def test_columns_for_each_locus_and_several_of_antibodies_are_joined(read):
