@@ -73,8 +73,10 @@ def liver(
     graph = ReducedGraph(pairs, rational, reduced, precedence, ranks or {})
     left_order = graph.left_order()
     right_order = pairs.ids if right_order is None else Numbering(rational, right_order).ids
+    willing = set(willing)
+    pairs.set_of(willing)  # refuses a pair that is not in the graph
 
-    steps = list(_left_lobes(graph, left_order, set(pairs.named(pairs.set_of(willing)))))
+    steps = list(_left_lobes(graph, left_order, willing))
     transformed = {step.pair for step in steps if step.decision == TRANSFORMED}
     steps += _right_lobes(graph, [pair for pair in right_order if pair in transformed])
     return LiverMatching(graph.matching(), left_order, steps)

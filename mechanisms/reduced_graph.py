@@ -47,7 +47,8 @@ class ReducedGraph(Generic[Id]):
         achievable matches, and return its partners in those. If not, change nothing."""
         numbering = self._numbering
         tiers = self._tiers.get(id) or (numbering.everyone,)
-        return numbering.named(self._commitments.commit(numbering.number[id], tiers))
+        best = self._commitments.commit(numbering.number[id], tiers)
+        return numbering.named(best) if best else ()
 
     def transform(self, id: Id) -> None:
         """Add the rational matches in which it gives a right lobe, and its partner either gives a
