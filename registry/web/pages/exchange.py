@@ -69,7 +69,8 @@ def show_exchange(visit: Visit, run: str, number: int) -> HttpResponse:
         if registry.allows(method) and (form.is_bound or _applies(visit, name, row))
     }
     title = f"Exchange {number} of run {run}"
-    return visit.show("run/exchange.html", title, exchange=drawn(visit, row), forms=offered)
+    shown = {"exchange": drawn(visit, row), "forms": offered, "safe": not row["dangers"]}
+    return visit.show("run/exchange.html", title, **shown)
 
 
 def _applies(visit: Visit, action: str, row: Row) -> bool:

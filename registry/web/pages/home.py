@@ -100,10 +100,12 @@ def _round_tasks(visit: Visit) -> Iterator[Task]:
 def _offer_tasks(visit: Visit) -> Iterator[Task]:
     hospital, may_reply = visit.account.hospital, visit.registry.allows("reply")
     rows = [it for it in visit.registry.offers(visit.pool) if it["status"] == OFFERED]
-    for row in sorted(rows, key=lambda it: not yet_to_reply(it, hospital)):
+    for row in sorted(rows, key=lambda it: (not it["dangers"], not yet_to_reply(it, hospital))):
         name, waiting = f"exchange {row['number']} of {row['run']}", yet_to_reply(row, hospital)
         url = visit.url("exchange", row["run"], row["number"])
-        if may_reply and hospital in waiting:
+        if row["dangers"]:
+            yield Task("danger", f"{name.capitalize()} is unsafe, or was declined", url)
+        elif may_reply and hospital in waiting:
             yield Task("waiting", f"Reply to {name}", url, row["reply_by"])
         elif waiting:
             text = f"{name.capitalize()} awaits {', '.join(waiting)}"

@@ -110,6 +110,8 @@ def test_a_whole_round(browser, registry, tmp_path, monkeypatch):  # noqa: F811
         south.page.get_by_text("Decline a donor").click()
         south.fill(Donor="D1 to S2", Cause="donor-medical").press("Decline")
 
+        programme.follow("Home").follow("Exchange 1 of r1 is unsafe, or was declined")
+        programme.fill(Reason="South declined").press("Cancel the exchange")
         programme.follow("Offers").follow("Past").follow("Exchange 1 of run r1")
         programme.press("Repair this exchange").press("Offer all")
         for it in north, south:
