@@ -242,8 +242,9 @@ class Level:
     def _find(self, root: Relaxation, target: float, rounds: int, deadline: Deadline) -> Relaxation:
         """Look for a plan worth `target`, for longer the more a proof would cost."""
         size = root.size_within(target)
-        # A dive is quickest to a plan at the bound. Once that is refuted, a dive is seldom enough.
-        if not rounds or size <= _WORTH_IMPROVING or self._best is None or root.program.is_open:
+        # A dive is quickest to a plan at the bound. Further below it, a dive is seldom enough.
+        near = not rounds or target >= self._ceiling or size <= _WORTH_IMPROVING
+        if near or self._best is None or root.program.is_open:
             root = self._dive(root, target, range(1), deadline)
         if size > (_WORTH_IMPROVING if rounds else 2 * _WORTH_IMPROVING):
             self._improve(root, target, rounds, deadline)
@@ -298,7 +299,9 @@ class Level:
             self._offer(plan)
             self._report(deadline)
 
-        if root.size_within(target) <= _WORTH_A_TREE or root.program.is_open:
+        # HiGHS's own cuts do better on the last unit or two of a count.
+        least = _WORTH_A_TREE * (3 if root.bound - target < 2 else 1)
+        if root.size_within(target) <= least or root.program.is_open:
             return False
         for _ in range(_MOST_CUT_ROUNDS):
             before, root = root, self._adopt(tighten(root, self._objective, deadline, target, 1))

@@ -83,7 +83,7 @@ def _visit(node: _Node, scaled: Scaled, needed: float, deadline: Deadline) -> _V
     precision = 0.2 * (node.bound - needed)
     relaxation = relax(node.program, objective, node.start, deadline, needed, precision=precision)
     visit = _expand(relaxation, node.columns, node.depth, scaled, needed, deadline)
-    return replace(visit, stalled=relaxation.bound >= node.bound - precision / 10)
+    return replace(visit, stalled=relaxation.bound >= node.bound - precision / 10 - 1e-3)
 
 
 def _expand(
