@@ -54,7 +54,7 @@ def rows(checkout: Path | None, folder: Path) -> Iterator[list[object]]:
         path = folder / "large.csv"
         run_command([GRAFT, "generate", "saidman", "--pairs", 2048, "--seed", SEED, "-o", path])
         ours = run_graft(path, [])
-        theirs = run_graft(pool_file("saidman1000", "", folder), [], checkout).seconds
+        theirs = run_graft(pool_file("saidman1000", "", folder, checkout), [], checkout).seconds
         met = is_proven(ours) and ours.seconds < theirs and ours.peak_mb < 1536
         row = ["Command, 2,048", *values_of(ours), ours.seconds, round(ours.peak_mb)]
         target = "1; under 1.5 GB"

@@ -22,7 +22,6 @@ from math import isclose
 from pathlib import Path
 
 from benchmarks.harness import (
-    GRAFT,
     PUBLIC_POOLS,
     Finished,
     compile_source,
@@ -64,7 +63,13 @@ CASES = [f"{pool}:{policy}" for pool in POOLS for policy in TARGETS.get(pool, US
 HEADER = ("Pool", "Objectives", "Values", "Graft s", "MB", "kep_solver s", "Times", "Target", "")
 
 
-def pool_file(pool: str, peer: str, folder: Path) -> Path:
+def graft(words: Sequence[object], checkout: Path) -> Finished:
+    command = [sys.executable, "-P", "-c", "from registry.cli import run; run()", *words]
+    return run_command(command, {**os.environ, "PYTHONPATH": str(checkout)})
+
+
+def pool_file(pool: str, peer: str, folder: Path, checkout: Path = ROOT) -> Path:
+    """An earlier version cannot read all that a later one writes, so `checkout` generates."""
     if pool.startswith("uk"):
         return PUBLIC_POOLS / f"{pool}.json.xz"
     if pool.startswith("fresh"):
@@ -72,7 +77,7 @@ def pool_file(pool: str, peer: str, folder: Path) -> Path:
         run_command([peer, PEER_SCRIPT, "draw", path, 500, pool.removeprefix("fresh")])
     else:
         path = folder / f"{pool}.csv"
-        run_command([GRAFT, "generate", "saidman", "--pairs", 1000, "--seed", 1, "-o", path])
+        graft(["generate", "saidman", "--pairs", 1000, "--seed", 1, "-o", path], checkout)
     return path
 
 
@@ -89,12 +94,11 @@ def children_seconds() -> float:
 
 
 def run_graft(path: Path, options: Sequence[object], checkout: Path = ROOT) -> Finished:
-    command = [sys.executable, "-P", "-c", "from registry.cli import run; run()", "solve", path]
-    command += ["--mechanism", "optimal", "--format", "json", *map(str, options)]
+    words = ["solve", path, "--mechanism", "optimal", "--format", "json", *options]
     runs: list[Finished] = []
     while not runs or len(runs) <= repeats(runs[0].seconds):
         start = children_seconds()
-        run = run_command(command, {**os.environ, "PYTHONPATH": str(checkout)})
+        run = graft(words, checkout)
         runs.append(replace(run, seconds=children_seconds() - start))
     return min(runs, key=lambda run: run.seconds)
 
@@ -193,7 +197,7 @@ def rows_against(
     for case in cases:
         pool, policy = case.split(":")
         if policy in USUAL:
-            path = pool_file(pool, peer, folder)
+            path = pool_file(pool, peer, folder, checkout)
             ours, theirs = (run_graft(path, OPTIONS[policy], it) for it in (ROOT, checkout))
             require_same(case, values_of(ours), values_of(theirs))
             ratio = ours.seconds / theirs.seconds
