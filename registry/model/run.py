@@ -62,7 +62,8 @@ class TransplantState:
     @classmethod
     def from_json(cls, value: Mapping[str, Any]) -> "TransplantState":
         given = {key: value[key] for key in cls.__dataclass_fields__ if key in value}
-        return cls(**given | {"on": _day(value.get("on"))})
+        given["on"] = _day(value.get("on"))
+        return cls(**given)
 
 
 @dataclass(frozen=True, slots=True)

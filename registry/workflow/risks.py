@@ -78,7 +78,7 @@ _RULES: Mapping[str, Rule] = {
 def risky_changes(stored: Pool, new: Pool) -> list[Held]:
     """Those that drop an antibody, restore a consent, lift a block or a limit, or change a blood
     group or a hospital."""
-    found = []
+    found: list[Held] = []
     for person in stored.everyone():
         now = (new.donors if isinstance(person, Donor) else new.pairs)[person.id]
         if now is not person and now != person:

@@ -31,7 +31,9 @@ def test_the_docs_import_nothing_deeper():
 
 def test_read_pool_makes_the_clinical_checks(tmp_path):
     file = tmp_path / "pairs.csv"
-    file.write_text("patient_id,donor_id,patient_blood,donor_blood,compatible_pair\nP1,D1,O,A,yes\n")
+    file.write_text(
+        "patient_id,donor_id,patient_blood,donor_blood,compatible_pair\nP1,D1,O,A,yes\n"
+    )
     with pytest.raises(registry.GraftError, match="blood"):
         registry.read_pool([file])
 
