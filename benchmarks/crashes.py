@@ -139,7 +139,14 @@ def crash(folder: Path, name: str, server: int | None) -> None:
     os._exit(1)
 
 
+def await_quiet(registry: Registry) -> None:
+    """The server may still be committing for a client that is dead."""
+    while len(registry.query("SHOW TRANSACTIONS YIELD transactionId")) > 1:
+        time.sleep(0.05)
+
+
 def faults(registry: Registry, journal: list[Entry], tally: Counter[str]) -> Iterator[str]:
+    await_quiet(registry)
     yield from violations(registry)
     rows = registry.query("MATCH (e:Event) RETURN e.by AS by, count(*) AS events")
     entered = Counter({row["by"]: row["events"] for row in rows})
