@@ -1,5 +1,6 @@
 """Matching a stored pool, and everything about a stored run."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -28,6 +29,9 @@ from registry.workflow.rounds import unconfirmed
 if TYPE_CHECKING:
     from registry.reports.explain import Explanation
 
+# With one pair required, a search can be far harder than the run's own was.
+_RERUN_SHARE, _LEAST_RERUN_SECONDS = 1.5, 5.0
+
 
 @dataclass(frozen=True)
 class _Seen:
@@ -51,7 +55,7 @@ class Runs(Connected):
     ) -> Run:
         """Match a pool and store the run. `options` are the fields of Options."""
         row, given = _checked(mechanism, options)
-        seen = None
+        seen, start = None, time.monotonic()
         while seen is None:
             seen = pools.read_consistent(
                 self._database, pool, lambda it: self._see(it, pool, row, given)
@@ -64,8 +68,9 @@ class Runs(Connected):
             partners = matching.partners_by_lobe(
                 problem.pool, problem.edges, problem.graphs["rational"]
             )
+        took = round(time.monotonic() - start, 3)
         return self._database.write(
-            lambda it: runs.write_run(it, run, seen.snapshot, seen.revision, partners)
+            lambda it: runs.write_run(it, run, seen.snapshot, seen.revision, partners, seconds=took)
         )
 
     def check_match(self, pool: str, mechanism: str, **options: Unpack[RunKeywords]) -> None:
@@ -141,6 +146,9 @@ class Runs(Connected):
         stored, pool = self._with_snapshot(run)
 
         def rerun(options: Options) -> Run:
+            if took := self._database.read(lambda it: runs.node_of(it, stored.id)).get("seconds"):
+                limit = max(_RERUN_SHARE * took, _LEAST_RERUN_SECONDS)
+                options = replace(options, time_limit=min(limit, options.time_limit or limit))
             return solve(pool, stored.mechanism, options, progress, explainer.edges)
 
         explainer = Explainer(stored, pool, rerun)

@@ -37,6 +37,7 @@ def write_run(
     revision: int,
     partners: Partners,
     cause: str = "match",
+    seconds: float | None = None,
 ) -> Run:
     number = lock_registry(transaction) + 1
     lock_pool(transaction, run.pool)
@@ -54,6 +55,7 @@ def write_run(
         "result_sha256": sha256(result),
         "software": _software() if run.options.max_cycle is not None else None,
         "rules": rules_version(),
+        "seconds": seconds,
     }
     transaction.run("store/create-run", pool=run.pool, properties=properties, **graph)
     history.append_events(transaction, run.pool, [run_event(properties)], cause)

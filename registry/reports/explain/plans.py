@@ -138,6 +138,8 @@ class OptimalReasons(PlainReasons):
             ]
             plan = "The best plan" if found["proven"] else "The best plan found in time"
             draft.say(f"{plan} that includes it changes {listing(moves)}.")
+            if not found["proven"]:
+                draft.say(f"For a proof, match again with {option('require', draft.pair)}.")
         else:
             draft.say(
                 "A plan that includes it does equally well on every objective: it lost a tie."

@@ -152,3 +152,19 @@ def test_a_draw_that_other_software_made_differently_fails_and_says_why(registry
     found = registry.verify(other)
     assert (bool(found), found.replay) == (False, "different")
     assert "made with other software" in found.problems[-1]
+
+
+def test_an_explanation_searches_no_longer_than_its_run_allows(registry, monkeypatch):
+    registry.load(SAMPLES / "kidney.csv", "p")
+    run, limits = registry.match("p", "optimal"), []
+
+    def solve_noting_the_limit(pool, mechanism, options, *rest):
+        limits.append(options.time_limit)
+        return solve(pool, mechanism, options, *rest)
+
+    monkeypatch.setattr("registry.api.runs.solve", solve_noting_the_limit)
+    for seconds in (0.1, 100, None):  # a run of format 1 has none
+        registry.query("MATCH (r:Run) SET r.seconds = $it", {"it": seconds}, write=True)
+        costs = [registry.explain(run, pair).facts.get("cost") for pair in run.unmatched]
+        assert all(cost["proven"] for cost in costs if cost)
+    assert list(dict.fromkeys(limits)) == [5, 150, None]
