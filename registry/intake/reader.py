@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 from registry.intake import limits, receipt
 from registry.intake.batch import Batch, ColumnReading
-from registry.intake.faults import Findings
+from registry.intake.faults import Findings, quoted
 from registry.intake.files.inputs import Files, as_inputs
 from registry.intake.layouts import layout_in_force
 from registry.intake.merge import checks
@@ -19,11 +19,11 @@ from registry.intake.options import ReadOptions
 from registry.intake.questions import Question, Unread
 from registry.intake.sources import Prepared, parse
 from registry.intake.tables.context import Context
-from registry.intake.tables.gather import gather_tables, refuse_idle_mappings
 from registry.intake.tables.mappings import Mappings
 from registry.model.errors import Place
 from registry.model.pool import Pool
 from registry.model.questions import OpenQuestion
+from registry.model.spelling import option
 
 
 @dataclass(frozen=True)
@@ -73,10 +73,14 @@ def read_pool(
         with findings.carrying_on():
             read_graph(options, batch, findings)
     context = Context(options, mappings, batch, findings, stored)
-    tables = gather_tables(parsed.books, context)
+    tables = []
+    if parsed.books:  # importing their readers takes as long as solving a small graph
+        from registry.intake.tables.gather import gather_tables
+
+        tables = gather_tables(parsed.books, context)
     lines = list(receipt.what_was_read(tables, batch))
     answered = _answered(context)
-    refuse_idle_mappings(context)
+    _refuse_idle_mappings(context)
     layout, recalled = mappings.to_keep().as_toml(), list(mappings.recalled)
     for table in tables:  # a million rows of text take 200 MB
         table.frame.rows, table.left_over = [], []
@@ -164,3 +168,14 @@ def _still_open(
     kept = (it for it in (stored.open_questions if stored else ()) if it not in answered)
     questions = [*(it for it in kept if about(it) not in new), *new.values()]
     return tuple(sorted(questions, key=lambda it: (it.hospital or "", it.text)))
+
+
+def _refuse_idle_mappings(context: Context) -> None:
+    """A misspelt mapping would leave its column unread, or read another way."""
+    for name, theirs in [] if context.findings.incomplete else context.mappings.unmatched():
+        what = "the word" if name == "value_map" else "the column or sheet"
+        context.findings.fault(
+            f"{option(name)} names {what} {quoted(theirs)}, which no table has.",
+            "Correct its spelling, or leave it out.",
+            Place(),
+        )

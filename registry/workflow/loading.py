@@ -9,7 +9,7 @@ from typing import Any
 from registry.clinical.edges import build_edges
 from registry.clinical.overrides import stamp_overrides
 from registry.clinical.validate import validate, warnings
-from registry.intake import reader, typed
+from registry.intake import reader
 from registry.intake.files.inputs import File, Upload, as_inputs
 from registry.intake.files.inputs import Files as Unprepared
 from registry.intake.merge.links import review_overrides
@@ -91,11 +91,15 @@ def check_pool_name(name: str) -> None:
 
 def read_rows(stored: Pool, pairs: Rows = (), donors: Rows = (), links: Rows = ()) -> Reading:
     """Rows keyed by our column names, through the checks that a file's rows get."""
+    from registry.intake import typed
+
     return _checked(typed.read_rows(stored, pairs, donors, links), stored)
 
 
 def read_table(file: File, columns: Sequence[str]) -> list[dict[str, Any]]:
     """Some columns of a small table in any format that is read: ours, or `positive`."""
+    from registry.intake import typed
+
     return typed.read_small_table(file, columns)
 
 

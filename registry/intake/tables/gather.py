@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from registry.intake.columns import ANTIBODIES, HOSPITALS, LINKS, NOTE, PAIRS, SETTINGS
-from registry.intake.faults import Findings, quoted
+from registry.intake.faults import Findings
 from registry.intake.options import CHOICES
 from registry.intake.questions import SET_ASIDE
 from registry.intake.sheets.sheet import Sheet
@@ -42,9 +42,7 @@ from registry.intake.tables.standing import (
 )
 from registry.intake.tables.ties import tie
 from registry.intake.tables.unread import account_for_columns, aliases_in
-from registry.model.errors import Place
 from registry.model.pool import Pool
-from registry.model.spelling import option
 
 _READING_SETTINGS = ("cpra_unit", "date_order", "decimal")
 
@@ -232,14 +230,3 @@ def _is_pairs(table: Table, stored: Pool | None) -> bool:
     )
     once_each = len({donor for donor, _ in rows}) == len(rows)
     return at_home == len(known) or (once_each and at_home * 2 > len(known))
-
-
-def refuse_idle_mappings(context: Context) -> None:
-    """A misspelt mapping would leave its column unread, or read another way."""
-    for name, theirs in [] if context.findings.incomplete else context.mappings.unmatched():
-        what = "the word" if name == "value_map" else "the column or sheet"
-        context.findings.fault(
-            f"{option(name)} names {what} {quoted(theirs)}, which no table has.",
-            "Correct its spelling, or leave it out.",
-            Place(),
-        )
