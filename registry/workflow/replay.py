@@ -65,8 +65,8 @@ def as_the_run_saw_it(run: Run, snapshot: Pool) -> Pool:
         if it.donor in today.donors and it.patient in today.pairs and it.lobe in LOBE_CODE
     ]
     ours = np.array(used, dtype=np.intp).reshape(-1, 4).T
-    columns = zip(ours, (edges.donor, edges.pair, edges.lobe, edges.review), strict=True)
-    estimate = edges_from(edges.donors, edges.pairs, *map(np.concatenate, columns))
+    todays = np.array([edges.donor, edges.pair, edges.lobe, edges.review], dtype=np.intp)
+    estimate = edges_from(edges.donors, edges.pairs, *np.hstack([ours, todays]))
     return replace(today, recorded=replace(snapshot.recorded, edges=estimate))
 
 
