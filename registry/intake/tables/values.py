@@ -110,7 +110,9 @@ class Source:
         if cells:
             wanted = set(cells)
             rows = zip(self.frame.numbers, self.cells, strict=True)
-            where = name_some((f"{quoted(c)} in row {n}" for n, c in rows if c in wanted), 5)
+            # A form's values stand in no row.
+            named = (quoted(c) + f" in row {n}" * bool(n) for n, c in rows if c in wanted)
+            where = name_some(named, 5)
             findings.warn(f"{text}: {where}.", self.frame.sheet.place(column=self.header))
 
 

@@ -136,3 +136,10 @@ def test_the_commands(registry, pool, graft):
     assert [result(registry, *ends) for ends in [("N1", "P1"), ("D1", "P2")]] == ["conflict"] * 2
     graft("edit N1 --to P1 compatible= --pool k")
     assert result(registry, "N1", "P1") == "clear"
+
+
+def test_a_warning_about_an_edit_names_no_row(registry, pool):
+    saved = registry.put_pair("k", "P1", {"patient_age": 109})
+    (warning,) = (it for it in saved["warnings"] if "Unlikely" in it)
+    assert "'109'" in warning
+    assert "row" not in warning
