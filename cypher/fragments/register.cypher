@@ -5,6 +5,6 @@ CALL (person) {
 }
 CALL (person) {
   MATCH (hospital:Hospital {pool: $pool, name: person.hospital})
-  USING INDEX hospital:Hospital(pool, name)
+  USING INDEX SEEK hospital:Hospital(pool, name)
   CREATE (person)-[:REGISTERED_AT]->(hospital)
 }

@@ -4,5 +4,5 @@ SET run.booked = $at
 WITH run
 UNWIND $rows AS row
 MATCH (hospital:Hospital {pool: run.pool, name: row.hospital})
-USING INDEX hospital:Hospital(pool, name)
+USING INDEX SEEK hospital:Hospital(pool, name)
 CREATE (run)-[:BOOKED {kind: row.kind, amount: row.amount, period: $period, at: $at}]->(hospital)

@@ -9,13 +9,13 @@ CALL (round) {
 CALL (round) {
   UNWIND $pairs AS id
   MATCH (pair:Pair {pool: $pool, id: id})
-  USING INDEX pair:Pair(pool, id)
+  USING INDEX SEEK pair:Pair(pool, id)
   CREATE (round)-[:CONFIRMED]->(pair)
 }
 CALL (round) {
   UNWIND $donors AS id
   MATCH (donor:Donor {pool: $pool, id: id})
-  USING INDEX donor:Donor(pool, id)
+  USING INDEX SEEK donor:Donor(pool, id)
   CREATE (round)-[:CONFIRMED]->(donor)
 }
 MATCH (hospital:Hospital {pool: $pool})

@@ -2,7 +2,7 @@
 // include pairs-by-position
 UNWIND $rows AS row
 MATCH (donor:Donor {pool: $pool, id: row.donor})
-USING INDEX donor:Donor(pool, id)
+USING INDEX SEEK donor:Donor(pool, id)
 UNWIND range(0, size(row.pairs) - 1) AS at
 WITH donor, row, at, pairs[row.pairs[at]] AS pair
 CREATE (donor)-[:CAN_DONATE {

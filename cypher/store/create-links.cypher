@@ -2,7 +2,7 @@
 // include pairs-by-position
 UNWIND $rows AS row
 MATCH (donor:Donor {pool: $pool, id: row.donor})
-USING INDEX donor:Donor(pool, id)
+USING INDEX SEEK donor:Donor(pool, id)
 UNWIND row.links AS entry
 WITH donor, pairs[entry[0]] AS pair, entry[1] AS stated
 CREATE (donor)-[link:LINKED]->(pair)

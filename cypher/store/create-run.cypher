@@ -12,23 +12,23 @@ CALL (run) {
 CALL () {
   UNWIND $transplants AS row
   MATCH (donor:Donor {pool: $pool, id: row.donor})
-  USING INDEX donor:Donor(pool, id)
+  USING INDEX SEEK donor:Donor(pool, id)
   MATCH (pair:Pair {pool: $pool, id: row.pair})
-  USING INDEX pair:Pair(pool, id)
+  USING INDEX SEEK pair:Pair(pool, id)
   CREATE (donor)-[gives:GIVES_TO]->(pair)
   SET gives = row.properties
 }
 CALL (run) {
   UNWIND $steps AS row
   MATCH (pair:Pair {pool: $pool, id: row.pair})
-  USING INDEX pair:Pair(pool, id)
+  USING INDEX SEEK pair:Pair(pool, id)
   CREATE (run)-[step:DECIDED]->(pair)
   SET step = row.properties
 }
 CALL (run) {
   UNWIND $classes AS row
   MATCH (pair:Pair {pool: $pool, id: row.pair})
-  USING INDEX pair:Pair(pool, id)
+  USING INDEX SEEK pair:Pair(pool, id)
   CREATE (run)-[classified:CLASSIFIED]->(pair)
   SET classified = row.properties
 }

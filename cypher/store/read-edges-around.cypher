@@ -1,13 +1,14 @@
 // As read-edges, but only those that leave some donors or reach some pairs.
 CALL () {
   UNWIND $donors AS id
-  MATCH (donor:Donor {pool: $pool, id: id})-[it:CAN_DONATE|LINKED]->(pair:Pair {pool: $pool})
-  USING INDEX donor:Donor(pool, id)
+  MATCH (donor:Donor {pool: $pool, id: id})-[it:CAN_DONATE|LINKED]->(pair)
+  USING INDEX SEEK donor:Donor(pool, id)
+  WHERE pair.pool = $pool AND 'Pair' IN labels(pair)
   RETURN donor, it, pair
   UNION
   UNWIND $pairs AS id
   MATCH (donor:Donor)-[it:CAN_DONATE|LINKED]->(pair:Pair {pool: $pool, id: id})
-  USING INDEX pair:Pair(pool, id)
+  USING INDEX SEEK pair:Pair(pool, id)
   WHERE donor.pool = pair.pool
   RETURN donor, it, pair
 }

@@ -2,12 +2,12 @@
 CALL () {
   UNWIND $pairs AS id
   MATCH (person:Pair {pool: $pool, id: id})
-  USING INDEX person:Pair(pool, id)
+  USING INDEX SEEK person:Pair(pool, id)
   RETURN person
   UNION
   UNWIND $donors AS id
   MATCH (person:Donor {pool: $pool, id: id})
-  USING INDEX person:Donor(pool, id)
+  USING INDEX SEEK person:Donor(pool, id)
   RETURN person
 }
 MATCH (event:Event)-[:CONCERNS]->(person)

@@ -3,13 +3,13 @@ MATCH (pool:Pool {name: $pool})
 WITH pool, COLLECT {
   UNWIND $donors AS id
   MATCH (donor:Donor {pool: $pool, id: id})
-  USING INDEX donor:Donor(pool, id)
+  USING INDEX SEEK donor:Donor(pool, id)
   RETURN donor
 } AS named
 WITH pool, named, COLLECT {
   UNWIND $pairs AS id
   MATCH (pair:Pair {pool: $pool, id: id})
-  USING INDEX pair:Pair(pool, id)
+  USING INDEX SEEK pair:Pair(pool, id)
   RETURN pair
   UNION
   UNWIND named AS donor

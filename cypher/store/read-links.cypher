@@ -6,7 +6,7 @@ CALL () {
   UNION ALL
   UNWIND $donors AS id
   MATCH (donor:Donor {pool: $pool, id: id})
-  USING INDEX donor:Donor(pool, id)
+  USING INDEX SEEK donor:Donor(pool, id)
   RETURN donor
 }
 MATCH (donor)-[link:LINKED]->(pair)

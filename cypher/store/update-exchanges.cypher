@@ -5,7 +5,7 @@ SET exchange += row.properties
 WITH row
 UNWIND row.transplants AS transplant
 MATCH (donor:Donor {pool: $pool, id: transplant.donor})
-USING INDEX donor:Donor(pool, id)
+USING INDEX SEEK donor:Donor(pool, id)
 MATCH (donor)-[gives:GIVES_TO]->()
 WHERE gives.run = row.run AND gives.exchange = row.number
 SET gives += transplant.properties

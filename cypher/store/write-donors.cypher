@@ -10,6 +10,6 @@ CALL (person) {
 }
 CALL (person) {
   MATCH (pair:Pair {pool: $pool, id: person.patient_id})
-  USING INDEX pair:Pair(pool, id)
+  USING INDEX SEEK pair:Pair(pool, id)
   CREATE (pair)-[:HAS_DONOR]->(person)
 }

@@ -6,17 +6,17 @@ UNWIND $rows AS row
 CALL (row, pool) {
   WITH row WHERE row.kind = 'pair'
   MATCH (subject:Pair {pool: $pool, id: row.id})
-  USING INDEX subject:Pair(pool, id)
+  USING INDEX SEEK subject:Pair(pool, id)
   RETURN subject
   UNION ALL
   WITH row WHERE row.kind = 'donor'
   MATCH (subject:Donor {pool: $pool, id: row.id})
-  USING INDEX subject:Donor(pool, id)
+  USING INDEX SEEK subject:Donor(pool, id)
   RETURN subject
   UNION ALL
   WITH row WHERE row.kind = 'hospital'
   MATCH (subject:Hospital {pool: $pool, name: row.id})
-  USING INDEX subject:Hospital(pool, name)
+  USING INDEX SEEK subject:Hospital(pool, name)
   RETURN subject
   UNION ALL
   WITH row WHERE row.kind = 'pool'
@@ -24,13 +24,13 @@ CALL (row, pool) {
   UNION ALL
   WITH row WHERE row.kind = 'run'
   MATCH (subject:Run {id: row.id})
-  USING INDEX subject:Run(id)
+  USING INDEX SEEK subject:Run(id)
   RETURN subject
   UNION ALL
   WITH row WHERE row.kind = 'exchange'
   WITH split(row.id, '/') AS place
   MATCH (run:Run {id: place[0]})-[:PROPOSES]->(subject:Exchange {number: toInteger(place[1])})
-  USING INDEX run:Run(id)
+  USING INDEX SEEK run:Run(id)
   RETURN subject
 }
 CREATE (event:Event)-[:CONCERNS]->(subject)
