@@ -13,7 +13,7 @@ serve: .venv/.installed-web
 	$(BIN)/graft serve --demo
 
 test: .venv/.installed-test
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -39,4 +39,4 @@ $(BIN)/python:
 .venv/.installed-%: pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable '.[$*]'
 	@$(COMPILE)
-	@touch $@ .venv/.installed
+	@touch $@ .venv/.installed $(if $(filter dev,$*),.venv/.installed-test)

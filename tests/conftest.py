@@ -13,6 +13,12 @@ settings.register_profile("thorough", max_examples=2000, **_patient)
 settings.load_profile("quick")
 
 
+def pytest_collection_modifyitems(items):
+    """Files that need the server are the slow ones. With them first, the workers end together."""
+    slow = {it.path for it in items if "address" in it.fixturenames}
+    items.sort(key=lambda it: it.path not in slow)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _never_the_users_registry(tmp_path_factory):
     """Only the download cache is shared with the user."""

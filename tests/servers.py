@@ -46,6 +46,9 @@ def scratch_database(home):
         with container.with_envs(**container_settings()):
             yield Address(container.get_connection_url(), USERNAME, password)
     else:
+        # Each wipe makes every plan stale, and planning costs more than these small pools do.
+        (home / "neo4j" / "conf").mkdir(parents=True)
+        (home / "neo4j" / "conf" / "extra.conf").write_text("dbms.cypher.min_replan_interval=5m\n")
         with managed_server(home) as server:
             yield Address(server.start().uri, USERNAME, server.password())
 
