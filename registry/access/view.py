@@ -71,6 +71,14 @@ class View:
             recorded=None,
         )
 
+    @property
+    def pool_to_change(self) -> Pool:
+        """For the readers alone: it can tell of people who are no longer the hospital's."""
+        whole, hospital = self.whole, self.hospital
+        if hospital is None or not any(it.former_ids for it in whole.everyone()):
+            return self.pool
+        return replace(self.pool, has_left=lambda kind, id: bool(whole.once_at(hospital, kind, id)))
+
     def may_confirm(self, change: Held) -> bool:
         names = self.pair_names if change.kind == "pair" else self.donor_names
         is_own = change.id in names and change.patient in (None, *self.pair_names)

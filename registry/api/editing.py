@@ -118,13 +118,14 @@ class Editing(Connected):
 
         def work(transaction: Transaction) -> Row:
             pools.lock_pool(transaction, pool)
-            part = finding.read_named(transaction, pool, pairs, donors, with_edges=True)
+            part = finding.read_named_or_formerly(transaction, pool, pairs, donors)
             view = View(part.pool, transaction.actor)
             _check_version(view.pool, is_pair, id, version)
             if version == NEW and is_pair and donors:  # or another's donor would be overwritten
                 _check_version(view.pool, False, donors[0], NEW)
-            seen = view.pool
+            seen = view.pool_to_change
             reading = read_rows(seen, pairs=[row]) if is_pair else read_rows(seen, donors=[row])
+            _refuse_left_out(seen, reading.pool, pairs, donors)
             lifted = replace(reading, pool=view.lift(reading.pool))
             reading, _ = screen(transaction, part.pool, lifted, "none")
             changes = _save_household(transaction, part, reading.pool)
@@ -195,6 +196,21 @@ def _check_version(pool: Pool, is_pair: bool, id: str, version: str | None) -> N
             "Look at it again, and repeat your change.",
             option="version",
         )
+
+
+def _refuse_left_out(before: Pool, after: Pool, pairs: list[str], donors: list[str]) -> None:
+    """A sheet's row under an id that was given up is passed over. An edit has no other row."""
+    for kind, option, ids, known in (
+        ("pair", "patient_id", pairs, after.pairs),
+        ("donor", "donor_id", donors, after.donors),
+    ):
+        for id in ids:
+            if id not in known and (became := before.what_became_of(kind, id)):
+                raise ConflictError(
+                    f"The {kind} {id} {became}, so nothing was saved. If this is someone new, "
+                    "give them another id.",
+                    option=option,
+                )
 
 
 def _link_to_another(view: View, ends: tuple[str, str], values: Values) -> Pool:

@@ -14,6 +14,7 @@ from registry.workflow import holding, likenesses
 from registry.workflow.compatible_pairs import end_compatibility
 from registry.workflow.loading import Reading
 from registry.workflow.risks import risky_changes
+from registry.workflow.transfers import with_moves_remembered
 
 # Which risky changes wait to be confirmed: those back to an old value, all of them, or none.
 Hold = Literal["old", "all", "none"]
@@ -26,7 +27,17 @@ def screen(
     pool = _with_hashed_keys(transaction, stored, new.pool)
     alike = likenesses.of_newcomers(stored, pool, transaction.actor.hospital)
     new = replace(new, pool=pool, warnings=(*new.warnings, *alike))
-    if stored is None or hold == "none" or not (risky := risky_changes(stored, pool)):
+    if stored is None:
+        return new, []
+    new, held = _held_back(transaction, stored, new, hold)
+    return replace(new, pool=with_moves_remembered(stored, new.pool)), held
+
+
+def _held_back(
+    transaction: Transaction, stored: Pool, new: Reading, hold: Hold
+) -> tuple[Reading, list[Row]]:
+    pool = new.pool
+    if hold == "none" or not (risky := risky_changes(stored, pool)):
         return new, []
     if hold == "old":
         people = {(change.kind, change.id) for change in risky}

@@ -23,9 +23,11 @@ def natural_order(ids: Iterable[str]) -> list[str]:
     return sorted(ids, key=natural_key)
 
 
-def id_digest(pool: str, id: str) -> str:
-    """What is kept of an id that was renamed or erased, so that an old sheet's row is known."""
-    return hashlib.sha256(f"{pool}\0{id}".encode(errors="replace")).hexdigest()[:16]
+def id_digest(pool: str, id: str, hospital: str | None = None) -> str:
+    """What is kept of an id once it is given up, anywhere or at one hospital, so that an old
+    sheet's row is known."""
+    text = "\0".join(filter(None, [pool, id, hospital]))
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
 
 
 def likeness(id: str) -> str:

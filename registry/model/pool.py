@@ -1,6 +1,6 @@
 """A pool: its people, what was stated about their transplants, and its settings."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -44,6 +44,8 @@ class Pool:
     held: tuple[Held, ...] = field(default=(), compare=False)  # no part of a snapshot
     # Only in the snapshot of a run that was made under other rules than today's.
     recorded: "RecordedVerdicts | None" = field(default=None, compare=False, repr=False)
+    # Only while a hospital changes its view: by kind and id, who has moved from it to another.
+    has_left: Callable[[str, str], bool] | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def of(
@@ -109,10 +111,27 @@ class Pool:
             links={k: v for k, v in self.links.items() if k[0] in donors and k[1] in pairs},
         )
 
-    def formerly(self, kind: str, id: str) -> Person | None:
-        """The pair or donor who had this id before they were renamed or erased."""
-        known = self._by_former_id
-        return known.get((kind == "pair", id_digest(self.name, id))) if known else None
+    def formerly(self, kind: str, id: str, hospital: str | None = None) -> Person | None:
+        """The pair or donor who had this id before they were renamed or erased.
+
+        With a `hospital`, someone who was never there is only a namesake.
+        """
+        if hospital and (person := self.once_at(hospital, kind, id)):
+            return person
+        person = self._by_former_id.get((kind == "pair", id_digest(self.name, id)))
+        return None if person and hospital and person.hospital not in (None, hospital) else person
+
+    def once_at(self, hospital: str, kind: str, id: str) -> Person | None:
+        """Whom this hospital knew by this id, until they moved, or were renamed or erased."""
+        return self._by_former_id.get((kind == "pair", id_digest(self.name, id, hospital)))
+
+    def what_became_of(self, kind: str, id: str, hospital: str | None = None) -> str | None:
+        """The end of a sentence, if the id is one that a row may no longer use."""
+        known = self.pairs if kind == "pair" else self.donors
+        if (now := known.get(id) or self.formerly(kind, id, hospital)) is None:
+            moved = self.has_left and self.has_left(kind, id)
+            return "has moved to another hospital" if moved else None
+        return "was erased" if now.erased else None if now.id == id else f"is now {now.id}"
 
     @cached_property
     def _by_former_id(self) -> Mapping[tuple[bool, str], Person]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from registry.model import Exchange, Link, Pool
-from registry.model.ids import natural_order
+from registry.model.ids import id_digest, natural_order
 from registry.model.people import BLOOD_SUBTYPES
 from registry.model.pool import LISTED
 from registry.store.database import Row, Transaction
@@ -78,6 +78,18 @@ def read_exchanges(transaction: Transaction, pool: str, exchanges: Iterable[Exch
 def _people_in(exchanges: Sequence[Exchange]) -> tuple[set[str], set[str]]:
     pairs = {id for exchange in exchanges for id in exchange.patients}
     return pairs, {id for exchange in exchanges for id in exchange.states}
+
+
+def read_named_or_formerly(
+    transaction: Transaction, pool: str, pairs: Sequence[str], donors: Sequence[str]
+) -> Stored:
+    """With edges, and with whoever has given up one of these ids."""
+    places = {None, transaction.actor.hospital}
+    digests = [id_digest(pool, id, at) for id in (*pairs, *donors) for at in places]
+    (row,) = transaction.run("store/find-former", pool=pool, digests=digests)
+    return read_named(
+        transaction, pool, [*pairs, *row["pairs"]], [*donors, *row["donors"]], with_edges=True
+    )
 
 
 def read_named(

@@ -194,9 +194,10 @@ def entries(renaming: Renaming, changes: Iterable[Change]) -> list[Change]:
     ]
 
 
-def former_ids(pool: str, person: Person) -> str:
-    """With the ids that they have now, once they are to have another."""
-    digests = (id_digest(pool, id) for id in (person.id, person.own_id) if id is not None)
+def former_ids(pool: str, person: Person, keeps_id: bool = False) -> str:
+    """With the ids that they have now, once they are to have another id or another hospital."""
+    places = [person.hospital] if keeps_id else [None, person.hospital]
+    digests = (id_digest(pool, id, at) for id in (person.id, person.own_id) if id for at in places)
     return " ".join(dict.fromkeys([*(person.former_ids or "").split(), *digests]))
 
 

@@ -6,6 +6,7 @@ from registry.model import ConflictError, Donor, Hospital, Pair, Pool, UsageErro
 from registry.model.ids import likeness
 from registry.model.people import named
 from registry.model.spelling import command
+from registry.workflow.renaming import former_ids
 
 
 def transfer(pool: Pool, id: str, to: str) -> Pool:
@@ -29,5 +30,17 @@ def transfer(pool: Pool, id: str, to: str) -> Pool:
         return pool
     donors = pool.donors_of[person.id] if isinstance(person, Pair) else ()
     moved = replace(person, hospital=to, transferred_from=person.hospital or "")
-    pool = pool.with_people([moved, *(replace(donor, hospital=to) for donor in donors)])
-    return replace(pool, hospitals={to: Hospital(to), **pool.hospitals})
+    after = pool.with_people([moved, *(replace(donor, hospital=to) for donor in donors)])
+    after = replace(after, hospitals={to: Hospital(to), **pool.hospitals})
+    return with_moves_remembered(pool, after)
+
+
+def with_moves_remembered(before: Pool, after: Pool) -> Pool:
+    """So that the sheet of the hospital that someone has left cannot register them again."""
+    moved = [
+        replace(now, former_ids=former_ids(before.name, old, keeps_id=True))
+        for old in before.everyone()
+        for now in [(after.pairs if isinstance(old, Pair) else after.donors)[old.id]]
+        if old.hospital not in (None, now.hospital)
+    ]
+    return after.with_people(moved) if moved else after

@@ -159,7 +159,7 @@ class OwnPeople(OwnExchanges):
         def produce(stored: Pool | None) -> Reading:
             assert stored is not None
             view = View(stored, self._actor)
-            reading = change(view.pool)
+            reading = change(view.pool_to_change)
             lifted = with_overrides_checked(stored, view.lift(reading.pool))
             return replace(reading, pool=lifted, edges=build_edges(lifted))
 

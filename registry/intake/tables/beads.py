@@ -75,7 +75,7 @@ def _patients(table: Table, context: Context, aliases: Aliases) -> dict[str, Any
     found: dict[str, Any] = {}
     spelt, aliases = {id.casefold(): id for id in known}, cache(aliases)
     for id in dict.fromkeys(table.values["patient_id"]):
-        if id in (None, UNREAD) or id in known or (stored and stored.formerly("pair", id)):
+        if id in (None, UNREAD) or id in known or (stored and stored.what_became_of("pair", id)):
             continue
         called = set(aliases().get(words.spaced(id), ())) & known if is_mapped else set()
         found[id] = called.pop() if len(called) == 1 else UNREAD
