@@ -11,6 +11,7 @@ from registry.clinical.edges import build_edges
 from registry.model import ConflictError, DataError, NotFoundError, StoreError
 from registry.store import pools as stored_pools
 from registry.store import snapshots
+from registry.workflow.transfers import with_moves_remembered
 from tests.pools import listed_pool, pools
 from tests.servers import store, whole_graph, wipe
 from tests.shared import SAMPLES
@@ -48,7 +49,7 @@ def test_a_pool_comes_back_as_it_went_in_even_on_top_of_another(registry, first,
     store(registry, merged)
     back = registry._database.read(lambda it: stored_pools.read_pool(it, "test"))
     expected = build_edges(merged)
-    assert back.pool == merged
+    assert back.pool == with_moves_remembered(first, merged)
     assert len(back.edges) == len(expected)
     assert not len(expected.missing_from(back.edges))
     counts = registry.query(
