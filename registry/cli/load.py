@@ -11,6 +11,7 @@ from registry.cli.output import alarm, echo, format_option, print_json, print_ro
 from registry.cli.questions import answered, is_terminal
 from registry.cli.reading_options import print_reading, reading_options
 from registry.cli.results import counted, print_changes, without_empty_columns
+from registry.model.changes import DIGESTS
 from registry.model.ids import name_some
 
 if TYPE_CHECKING:
@@ -81,7 +82,8 @@ def print_update(update: "Update", dry_run: bool = False) -> None:
     grouped = defaultdict(list)
     for change in update.changes:
         if change.kind != "pool" or change.change != "added":
-            fields = "" if change.change != "changed" else f" ({name_some(change.after, most=4)})"
+            names = [name for name in change.after if name not in DIGESTS]
+            fields = "" if change.change != "changed" else f" ({name_some(names, most=4)})"
             grouped[change.change, change.kind].append(change.id + fields)
     for (what, kind), ids in grouped.items():
         most = len(ids) if dry_run else 8

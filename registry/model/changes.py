@@ -13,6 +13,7 @@ from registry.model.pool import LISTED, Pool
 from registry.model.records import json_of
 
 Values = dict[str, Any]
+DIGESTS = ("former_ids",)  # recorded like any value, but they tell a reader nothing
 
 
 @dataclass(frozen=True)

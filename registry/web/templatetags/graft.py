@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from registry.model.beads import decode_beads
+from registry.model.changes import DIGESTS
 from registry.web import words
 from registry.web.icons import ICONS
 
@@ -60,7 +61,8 @@ def differences(change: Any) -> list[tuple[str, str, str]]:
     """Each field of a change or an event, as it was and as it is."""
     row = change if isinstance(change, Mapping) else vars(change)
     before, after = row["before"] or {}, row["after"] or {}
-    shown = ((key, _value(key, before.get(key)), _value(key, after[key])) for key in after)
+    keys = (key for key in after if key not in DIGESTS)
+    shown = ((key, _value(key, before.get(key)), _value(key, after[key])) for key in keys)
     return [(key, was, now) for key, was, now in shown if was != now or key == "beads"]
 
 

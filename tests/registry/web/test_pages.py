@@ -194,6 +194,15 @@ def test_an_antibody_table_is_shown_with_its_patient(registry, people):
     assert "Antibody table: 2 results" in people.north.get("/pools/p/history?id=N2").text
 
 
+def test_a_move_is_shown_without_the_digests_of_former_ids(registry, people, graft, tmp_path):
+    load(registry, SWAP)
+    (tmp_path / "moved.csv").write_text("patient_id,hospital\nN2,South\n")
+    assert "N2 (hospital)" in graft("load moved.csv --pool p").stdout
+    history = people.programme.get("/pools/p/history?id=N2").text
+    assert "South" in history
+    assert registry.pool("p").pairs["N2"].former_ids.split()[0] not in history
+
+
 def test_a_round_leaves_out_whoever_was_not_ticked(registry, people):
     load(registry, SWAP)
     people.programme.post("/pools/p/rounds", do="open", name="Q/1", confirm_by="2099-01-01")
