@@ -16,6 +16,7 @@ from functools import partial
 from pathlib import Path
 
 ROUNDS = 9
+SECONDS = 8  # short work needs more rounds before its least time settles
 MOST = 1.1
 
 
@@ -56,12 +57,11 @@ def workloads() -> Iterator[tuple[str, Callable[[], object]]]:
 
 
 def serve() -> None:
-    """For each piece of work, print its name, and then a time for each line of input."""
+    """For each piece of work, print its name, and then a time for each line until an empty one."""
     for label, work in workloads():
         work()
         print(label, flush=True)
-        for _ in range(ROUNDS):
-            input()
+        while input():
             start = time.process_time()
             work()
             print(time.process_time() - start, flush=True)
@@ -71,7 +71,7 @@ def rows(other: Path) -> Iterator[list[object]]:
     from benchmarks.harness import verdict
 
     def timed(side: subprocess.Popen[str]) -> float:
-        print(file=side.stdin, flush=True)
+        print("again", file=side.stdin, flush=True)
         return float(side.stdout.readline())
 
     with ExitStack() as stack:
@@ -88,7 +88,11 @@ def rows(other: Path) -> Iterator[list[object]]:
             for root in (Path(__file__).parents[1], other.resolve())
         ]
         while all(labels := [side.stdout.readline().strip() for side in sides]):
-            turns = [[timed(side) for side in sides] for _ in range(ROUNDS)]
+            turns: list[list[float]] = []
+            while len(turns) < ROUNDS or sum(map(sum, turns)) < SECONDS:
+                turns.append([timed(side) for side in sides])
+            for side in sides:
+                print(file=side.stdin, flush=True)
             ours, theirs = map(min, zip(*turns, strict=True))
             yield [
                 labels[0],

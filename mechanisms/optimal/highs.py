@@ -113,7 +113,8 @@ def branch(
         chosen, complete = _solve_rows(program, objective, deadline, options)
         if chosen is None:
             return Branched(best, complete)
-        plan = patched(program, objective, chosen) if program.meets_rows(chosen) else chosen
+        may_patch = program.steps is not None and program.meets_rows(chosen)
+        plan = patched(program, objective, chosen) if may_patch else chosen
         if program.allows(plan) and objective[plan].sum() > worth:
             best, worth = plan, objective[plan].sum()
         if worth >= min(objective[chosen].sum() - 1e-7, enough) or deadline.stopped:
